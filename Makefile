@@ -11,10 +11,8 @@ python := $(VENV)/bin/python
 oldest := PATH="$(abspath build/oldest)/bin:$$PATH" build/oldest/bin/python -m
 setup_options := $(addprefix -Csetup-args=,$(MESON_OPTIONS))
 
-# Every test that is not about files, the command line, the study or the docs.
-kernel_tests := $(filter-out \
-	$(foreach name,build cli% cluster datasets docs generator io% method_page peers plot progress stream study,tests/test_$(name)), \
-	$(basename $(wildcard tests/test_*.py)))
+# The tests that exercise kernels.
+kernel_tests := $(addprefix tests/,tiled masked repair regions volume call blocks/test_blocks.py)
 
 .PHONY: demo build test test-kernels test-bounds test-oldest test-wheel test-asv lint clean
 .NOTPARALLEL:
@@ -28,10 +26,10 @@ build: $(VENV)/installed
 
 test: build
 	$(python) -m pytest
-	TILEPHASE_KERNELS=baseline $(python) -m pytest $(kernel_tests:=.py)
+	TILEPHASE_KERNELS=baseline $(python) -m pytest $(kernel_tests)
 
 test-kernels: build
-	$(python) -m pytest $(kernel_tests:=.py)
+	$(python) -m pytest $(kernel_tests)
 
 test-bounds:
 	$(MAKE) test-kernels VENV=build/bounds MESON_OPTIONS="-Dbounds_checks=true -Dinstruction_sets=baseline"

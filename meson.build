@@ -11,4 +11,5 @@ package = py.get_install_dir() / 'tilephase'
 
 install_subdir('src/tilephase', install_dir: package, strip_directory: true, exclude_directories: ['__pycache__'])
 install_subdir('reference', install_dir: package, exclude_directories: ['__pycache__'])
+install_subdir('definitions', install_dir: package / '_definitions', strip_directory: true, exclude_directories: ['__pycache__'])
 subdir('fast')

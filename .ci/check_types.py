@@ -11,6 +11,7 @@ STAGE = ROOT / "build" / "types"
 # Source folder: where it is imported from.
 LAYOUT = {
     "src/tilephase": "tilephase",
+    "definitions": "tilephase/_definitions",
     "reference": "tilephase/reference",
     "fast": "tilephase/fast",
     "fast/generator": "generator",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tilephase import fast
-from tilephase.fast._partition import CRITERIA
+from tilephase.fast._tiled.partition import CRITERIA
 
 from .inputs import GEOMETRIES, SIZES, OnInterferograms
 

@@ -28,7 +28,12 @@ class StagePeaks:
     """
 
     def __init__(self, stages: list[str]) -> None:
-        self.modules = {f"tilephase.fast._{stage}": stage for stage in stages}
+        self.modules = {
+            name: stage
+            for name in sys.modules
+            for stage in stages
+            if name.startswith("tilephase.fast.") and name.endswith(f".{stage}")
+        }
         self.peaks: dict[str, float] = {}
         self.stage = ""
         self.frame: FrameType | None = None

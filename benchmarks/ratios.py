@@ -25,7 +25,7 @@ from unwrappers import UNWRAPPERS
 import tilephase
 from tilephase import datasets
 from tilephase.datasets import Scene
-from tilephase.fast._build import INSTRUCTION_SET
+from tilephase.fast._runtime.build import INSTRUCTION_SET
 
 Call = Callable[[], Any]
 Row = tuple[str, ...]

@@ -1,9 +1,9 @@
 """The stages of `tilephase.reference`, under the same names, on compiled SIMD kernels."""
 
-from ._partition import partition
-from ._poisson import solve_poisson
-from ._reconstruct import reconstruct
-from ._residues import residues
-from ._scores import cell_scores
+from ._tiled.partition import partition
+from ._tiled.poisson import solve_poisson
+from ._tiled.reconstruct import reconstruct
+from ._tiled.residues import residues
+from ._tiled.scores import cell_scores
 
 __all__ = ["cell_scores", "partition", "reconstruct", "residues", "solve_poisson"]

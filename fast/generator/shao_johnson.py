@@ -1,6 +1,6 @@
 """The DCT-II of Shao and Johnson (Signal Processing 88(6), 2008) as a network.
 
-This is the algorithm of reference/_dct.py, with the symmetry of a real input's spectrum put to use.
+This is the algorithm of reference/_tiled/dct.py, with the symmetry of a real input's spectrum put to use.
 """
 
 from functools import cache

@@ -1,6 +1,6 @@
 """Write the three passes of a solve along a short side, each as straight-line code.
 
-kernels/strips.py describes the layouts. A pass that changes the layout transposes as it stores: the
+kernels/tiled/strips.py describes the layouts. A pass that changes the layout transposes as it stores: the
 processor then shuffles and adds at the same time.
 """
 

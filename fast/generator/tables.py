@@ -1,4 +1,4 @@
-"""Write the module of tables that fast/_dct.py reads.
+"""Write the module of tables that fast/_tiled/dct.py reads.
 
 ``PROGRAMS[side]`` is (forward, inverse), for long sides. ``FREQUENCIES[side]`` and ``WEIGHTS[side]``
 are the fields of `schedule.Transform`.

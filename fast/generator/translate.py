@@ -1,11 +1,13 @@
 """Build step: translate one kernel to C++, and tell the build which modules it imports.
 
-Usage: translate.py PYTHRAN KERNEL OUTPUT DEPFILE. Generated modules are looked for beside OUTPUT.
+Usage: translate.py PYTHRAN KERNEL OUTPUT DEPFILE.
+
+A kernel imports ``FOLDER.MODULE``, where FOLDER is one of `fast/kernels`, `definitions`, or `generated`
+for the modules that the build writes beside OUTPUT.
 """
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,28 +16,31 @@ from pathlib import Path
 # By default Pythran widens a variable's type by whatever a callee stores into it, which doubles the C++
 # type with each call. Our arrays have fixed types, and no kernel leaves a callee to fill an empty list.
 SETTINGS = "[typing]\nmax_interprocedural_combiner = 0\n"
+IMPORT = re.compile(r"^from (\w+)\.(\w+) import ", re.MULTILINE)
 
 
-def imported_files(source: Path, folders: list[Path]) -> set[Path]:
-    """The source and every module in `folders` that it imports, directly or not."""
-    found = {source}
-    for name in re.findall(r"^(?:from|import) (\w+)", source.read_text(encoding="utf-8"), re.MULTILINE):
-        for folder in folders:
-            if (module := folder / f"{name}.py").exists():
-                found |= imported_files(module, folders)
+def imported_modules(source: Path, folders: dict[str, Path]) -> dict[str, Path]:
+    """Every module that the source imports, directly or not, under the name FOLDER_MODULE."""
+    found = {}
+    for folder, name in IMPORT.findall(source.read_text(encoding="utf-8")):
+        module = folders[folder] / f"{name}.py"
+        found |= {f"{folder}_{name}": module} | imported_modules(module, folders)
     return found
 
 
 def main(pythran: str, kernel: Path, output: Path, depfile: Path) -> None:
-    sources = sorted(imported_files(kernel, [kernel.parent, output.parent]))
-    names = (path.as_posix().replace(" ", r"\ ") for path in sources)
+    folders = {folder.name: folder for folder in kernel.parents[1].iterdir()}
+    folders |= {"generated": output.parent, "definitions": kernel.parents[3] / "definitions"}
+    modules = {kernel.stem: kernel} | imported_modules(kernel, folders)
+    names = (path.as_posix().replace(" ", r"\ ") for path in sorted(modules.values()))
     depfile.write_text(f"{output.as_posix()}: {' '.join(names)}\n", encoding="utf-8")
     # A fixed hash seed makes the translation reproducible.
     environment = os.environ | {"PYTHONHASHSEED": "0", "PYTHONUTF8": "1"}
     # Pythran looks for imported modules only in the kernel's own folder.
     with tempfile.TemporaryDirectory() as folder:
-        for source in sources:
-            shutil.copy(source, folder)
+        for name, source in modules.items():
+            text = IMPORT.sub(r"from \1_\2 import ", source.read_text(encoding="utf-8"))
+            Path(folder, f"{name}.py").write_text(text, encoding="utf-8")
         settings = Path(folder, "pythranrc")
         settings.write_text(SETTINGS, encoding="utf-8")
         environment["PYTHRANRC"] = str(settings)

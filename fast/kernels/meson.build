@@ -1,7 +1,8 @@
 # An editable install reconfigures on import, when its virtual environment may not be on the path.
 pythran = find_program('pythran', import('fs').parent(py.full_path()) / 'pythran')
 
-generated_modules = custom_target(
+generated_modules = []
+generated_modules += custom_target(
   'generated_modules',
   input: '../generator/generate.py',
   output: ['_dct_tables.py', 'interleaved_8.py', 'interleaved_16.py', 'long_codelets.py', 'short_codelets.py'],
@@ -22,15 +23,19 @@ generated_modules = custom_target(
   install_tag: 'python-runtime',
 )
 
+# Each folder lists those of its modules that export something. Their names are unique across folders.
+kernel_sources = []
+foreach folder : ['shared', 'tiled', 'masked', 'repair', 'regions', 'volume']
+  subdir(folder)
+endforeach
+
 translated_kernels = {}
-foreach name : [
-  'assemble', 'bundling', 'flow', 'integrate', 'join', 'labels', 'partition', 'pieces', 'poisson', 'residues',
-  'scores', 'seams', 'smoothing', 'solve', 'solve_interleaved', 'survey', 'voids', 'zones',
-]
+foreach source : kernel_sources
+  name = import('fs').stem(source)
   translated_kernels += {
     name: custom_target(
       name + '_cpp',
-      input: name + '.py',
+      input: source,
       output: name + '.cpp',
       depfile: name + '.d',
       depends: generated_modules,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._settings import whole_number
+from ._definitions.options import whole_number
 
 _PLAIN = (np.ndarray, type(None))
 LAST_TWO = (-2, -1)

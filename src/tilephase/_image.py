@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .fast._inputs import packed, value_range
-from .fast._threads import run_all, spans
+from .fast._runtime.inputs import packed, value_range
+from .fast._runtime.threads import run_all, spans
 
 CYCLE = 2 * np.pi
 

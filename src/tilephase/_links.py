@@ -10,7 +10,7 @@ from ._image import CYCLE
 from ._patches import Contacts, Indices, PatchMap
 from ._pipeline import stage
 from ._settings import Settings
-from .fast._inputs import PHASE_STEP
+from .fast._runtime.inputs import PHASE_STEP
 
 Floats = NDArray[np.float64]
 

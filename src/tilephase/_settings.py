@@ -7,9 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
-from .fast._partition_options import check_choice, check_options
+from ._definitions.options import check_choice, check_flag, check_options, whole_number
 
 # Below this, starting threads costs more than they save.
 _PIXELS_PER_WORKER = 2**19
@@ -17,14 +15,6 @@ _PIXELS_PER_WORKER = 2**19
 _LEAST_THREADED_IMAGE = 2**15
 _LEAST_THREADED_REPAIR = 2**13
 _MOST_WORKERS = 256
-
-
-def whole_number(name: str, value: Any, least: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if least is not None and value < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return int(value)
 
 
 def _as_float(number: Any) -> float:
@@ -43,8 +33,7 @@ def _check_period(period: Any) -> None:
 
 def _check_flags(owner: object, *names: str) -> None:
     for name in names:
-        if not isinstance(value := getattr(owner, name), bool | np.bool_):
-            raise TypeError(f"{name} must be True or False, not {value!r}")
+        check_flag(name, getattr(owner, name))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +78,7 @@ class Settings:
 
     period: float | None = None
     reference: tuple[int, ...] | None = None
+    bridge: bool = False
     repair: bool = True
     congruent: bool = True
     geometry: str = "grid"
@@ -101,7 +91,7 @@ class Settings:
     workers: int | None = None
 
     def __post_init__(self) -> None:
-        _check_flags(self, "repair", "congruent")
+        _check_flags(self, "bridge", "repair", "congruent")
         check_choice("backend", self.backend, ("fast", "reference"))
         if not isinstance(self.variant, Variant):
             raise TypeError(f"variant must be a tilephase.Variant, not {self.variant!r}")

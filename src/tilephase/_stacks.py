@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 
 from ._arguments import Stack
 from ._image import Image, output_dtype, prepare
-from ._pipeline import Stopwatch, label_image, pin, residues_of, tiles_of, unwrap_image
+from ._offsets import pin
+from ._pipeline import label_image, unwrap_image
 from ._settings import Settings
+from ._stopwatch import Stopwatch
+from ._tiled_route import residues_of, tiles_of
 from ._units import unit_complaint
-from .fast._threads import run_all
+from .fast._runtime.threads import run_all
 
 _MOST_PIXELS = 2**31 - 1  # kernels number an image's pixels in 32 bits
 

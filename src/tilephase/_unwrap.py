@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import LAST_TWO, Stack, as_stack, checked_reference, is_labelled, is_lazy, is_masked
-from ._pipeline import STAGES
+from ._definitions.options import whole_number
 from ._result import Result
-from ._settings import Settings, Variant, checked_settings, whole_number
+from ._settings import Settings, Variant, checked_settings
 from ._stacks import Findings, check_weights, unwrap_stack
+from ._stopwatch import STAGES
 from ._units import PhaseRangeWarning
 
 
@@ -22,6 +23,7 @@ def unwrap(
     weights: ArrayLike | None = None,
     period: float | None = None,
     reference: tuple[int, ...] | None = None,
+    bridge: bool = False,
     repair: bool = True,
     congruent: bool = True,
     geometry: str = "grid",
@@ -53,6 +55,9 @@ def unwrap(
     reference : (row, col), optional
         A pixel that keeps its wrapped value; the island of valid pixels around it shifts with it. In a
         volume, (row, col, slice). In every other island the first pixel, row by row, keeps its value.
+    bridge : bool
+        Let the phase continue across invalid pixels, which levels the islands of valid ones. Sound phase
+        always outweighs a bridge, so a masked fault is unharmed.
     repair : bool
         Cancel residues first, by minimum-cost flow. False runs the method of [1]_ alone: several times
         faster, and as good on clean data. Only then do the four options on tiles affect the phase.
@@ -106,6 +111,7 @@ def unwrap(
     """
     options = {
         "period": period,
+        "bridge": bridge,
         "repair": repair,
         "congruent": congruent,
         "geometry": geometry,

@@ -149,7 +149,12 @@ def _draw_wrapped(psi: NDArray[Any], ax: Axes | None, colorbar: bool = True) -> 
 def _tile_graph(psi: ArrayLike, tiles: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.float64], list[int]]:
     """The two tiles of each seam, (E, 2, 4); the seams' weights; and which seams make the tree."""
     # Imported here because the reference loads SciPy.
-    from .reference import _differences, _join, _pieces, _reconstruct, _seams, _solve
+    from .reference._masked import pieces as _pieces
+    from .reference._tiled import differences as _differences
+    from .reference._tiled import join as _join
+    from .reference._tiled import reconstruct as _reconstruct
+    from .reference._tiled import seams as _seams
+    from .reference._tiled import solve as _solve
 
     psi = _differences.checked_phase(psi)
     tiles = _reconstruct.checked_tiles(tiles, psi.shape)

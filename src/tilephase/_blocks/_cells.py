@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._patches import Contacts, Patches, contacts
-from ..fast._zones import CELL
+from ..fast._regions.zones import CELL
 from ._layout import Box
 
 

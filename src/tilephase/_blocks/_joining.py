@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._links import Floats, Links, join_patches, lowest_of_island, merged_labels, whole_cycles
 from .._patches import Indices
 from .._settings import Settings
-from ..fast._inputs import PHASE_STEP
+from ..fast._runtime.inputs import PHASE_STEP
 from ._layout import Layout, neighbours
 from ._passes import Correction, Job, Nodes, Regions
 

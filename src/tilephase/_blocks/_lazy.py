@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .._arguments import is_lazy
 from .._image import output_dtype
 from .._links import Links
-from .._pipeline import pin
+from .._offsets import pin
 from .._settings import Settings
 from .._units import PhaseRangeWarning, unit_complaint
 from ._graph import ImageIndex, add_gate, add_pass_one, add_task

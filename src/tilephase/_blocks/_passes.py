@@ -14,7 +14,7 @@ from .._patches import Indices, Patches, PatchMap, Runs, contacts, overlay
 from .._pipeline import label_image, stage, unwrap_image
 from .._settings import Settings
 from .._units import unit_complaint
-from ..fast._inputs import radians
+from ..fast._runtime.inputs import radians
 from ._cells import along, by_pixel, zone_contacts
 from ._layout import MARGIN, Block, Box
 

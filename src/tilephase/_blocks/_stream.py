@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arguments import as_stack, checked_reference
+from .._definitions.options import whole_number
 from .._extras import require
-from .._settings import Settings, whole_number
+from .._settings import Settings
 from .._units import PhaseRangeWarning
 from ._joining import image_complaint, join_blocks
 from ._layout import Block, lay_out

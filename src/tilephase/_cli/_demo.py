@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import datasets
 from .._unwrap import analyze, unwrap
-from ..fast._build import INSTRUCTION_SET
+from ..fast._runtime.build import INSTRUCTION_SET
 from ..io._staging import staging
 from ..reference import success
 from ._messages import explain, say, show

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..fast._build import INSTRUCTION_SET
-from ..fast._partition import CRITERIA, GEOMETRIES
+from ..fast._runtime.build import INSTRUCTION_SET
+from ..fast._tiled.partition import CRITERIA, GEOMETRIES
 
 UNITS = ("rad", "deg", "cycles", "siemens", "philips")
 SIZE = re.compile(r"(\d+(?:\.\d*)?|\.\d+) *([kmgt])(i?)b?", re.IGNORECASE)

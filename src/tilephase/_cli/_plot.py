@@ -7,7 +7,7 @@ import numpy as np
 from .._extras import require
 from .._image import prepare
 from .._result import Result
-from ..fast._inputs import radians
+from ..fast._runtime.inputs import radians
 from ..io._staging import Staging
 from ..io._windows import Array
 

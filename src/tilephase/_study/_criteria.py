@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import unwrap
 from ..datasets import Scene
-from ..fast._partition import CRITERIA
+from ..fast._tiled.partition import CRITERIA
 from ._drawing import bars, legend_above, panels
 from ._outcome import CHANGES, RMSE, SIDE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import SIDES, Plan

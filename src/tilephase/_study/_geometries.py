@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import analyze
 from ..datasets import Scene
-from ..fast._partition import GEOMETRIES
+from ..fast._tiled.partition import GEOMETRIES
 from ._drawing import COLOURS, GEOMETRY_COLOURS, doublings, legend_above, panels
 from ._outcome import CHANGES, GEOMETRY, SIDE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import SIDES, Plan

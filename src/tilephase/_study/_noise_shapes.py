@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import datasets, fast
 from ..datasets import Scene
-from ..fast._partition import GEOMETRIES
+from ..fast._tiled.partition import GEOMETRIES
 from ._drawing import bars, doublings, legend_above, panels
 from ._outcome import GEOMETRY, RMSE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import Plan

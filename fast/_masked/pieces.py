@@ -1,0 +1,83 @@
+"""Masks, which the report does not have: a tile with invalid pixels falls into connected pieces.
+
+Pieces take the place of tiles in every later stage. Tiles with no invalid pixel stay on the SIMD path.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._runtime.build import kernels
+from .._runtime.inputs import Phase
+from .._tiled.solve import JOB_PIXELS, Local, parts
+from .._tiled.tiling import Indices, Tiles, Tiling, in_order, lay_out
+
+_kernels = kernels("pieces")
+
+PIECE_SIDE = 8  # a tile with holes has no fast transform, so it is kept small
+SHORT_SEAM = 2  # samples: too few to outvote a wrong one
+SHORT_SEAM_TRUST = 2.0**-12  # as if σ were a quarter of a cycle and not one step
+
+
+class Pieces(NamedTuple):
+    """How a mask divides the tiles. `labels` and `counts` are complete once the local solve has run."""
+
+    labels: NDArray[np.uint8]  # flat; the number of each pixel's piece within its tile from 1, 0 if invalid
+    counts: Indices  # pieces in each tile
+    ragged: Indices  # the tiles with both valid and invalid pixels
+
+    def firsts(self) -> Indices:
+        """The first piece of each tile, and then the number of pieces."""
+        firsts = np.zeros(len(self.counts) + 1, np.int32)
+        np.cumsum(self.counts, out=firsts[1:])
+        return firsts
+
+
+def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
+    """Cut large ragged tiles to small squares. Only whole tiles stay in the tiling's `shapes`."""
+    labels, stride = valid.astype(np.uint8, order="C").reshape(-1), valid.shape[1]
+    whole, ragged = _classify(labels, stride, tiles)
+    large = ragged & ((tiles[:, 2] > PIECE_SIDE) | (tiles[:, 3] > PIECE_SIDE))
+    if large.any():
+        tiles = in_order(np.concatenate([tiles[~large], _squares(tiles[large])]))
+        whole, ragged = _classify(labels, stride, tiles)
+    tiling = lay_out(tiles, stride)
+    shapes = {shape: members[whole[members]] for shape, members in tiling.shapes.items()}
+    pieces = Pieces(labels, whole.astype(np.int32), np.flatnonzero(ragged).astype(np.int32))
+    return tiling._replace(shapes=shapes), pieces
+
+
+def piece_jobs(psi: Phase, tiling: Tiling, pieces: Pieces, local: Local) -> Iterator[Callable[[], None]]:
+    """Independent calls that together label and solve the ragged tiles, for a flat `psi`."""
+    outputs = pieces.labels, pieces.counts, local.rims, local.phase
+    for part in parts(pieces.ragged, (PIECE_SIDE, PIECE_SIDE), JOB_PIXELS // 8):
+        where = psi, tiling.stride, tiling.tiles, part, tiling.rim_starts
+        yield partial(_kernels.solve_pieces, *where, local.congruent, *outputs)
+
+
+def distrust_short_seams(weights: NDArray[np.float64], lengths: Indices) -> None:
+    """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
+    weights *= np.where(lengths <= SHORT_SEAM, SHORT_SEAM_TRUST, 1.0)
+
+
+def _classify(
+    labels: NDArray[np.uint8], stride: int, tiles: Tiles
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which tiles are whole, and which ragged."""
+    counts = np.empty(len(tiles), np.int64)
+    _kernels.count_valid(labels, stride, tiles, counts)
+    whole = counts == tiles[:, 2] * tiles[:, 3]
+    return whole, ~whole & (counts > 0)
+
+
+def _squares(tiles: Tiles) -> Tiles:
+    """Each tile's own grid of side PIECE_SIDE."""
+    rows, columns = -(-tiles[:, 2:].T // PIECE_SIDE)
+    counts = rows * columns
+    parents = np.repeat(np.arange(len(tiles)), counts)
+    places = np.arange(len(parents)) - (np.cumsum(counts) - counts)[parents]
+    shifts = PIECE_SIDE * np.column_stack(np.divmod(places, columns[parents]))
+    return np.hstack([tiles[parents, :2] + shifts, np.minimum(tiles[parents, 2:] - shifts, PIECE_SIDE)])

@@ -1,0 +1,1 @@
+"""The report's method, and nothing else."""

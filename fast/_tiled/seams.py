@@ -1,0 +1,75 @@
+"""What each seam says about the offset between its two tiles, and how far to trust it (Eqs. 2 and 3)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._masked.pieces import PIECE_SIDE, Pieces
+from .._runtime.build import kernels
+from .._runtime.inputs import PHASE_STEP, packed
+from .._runtime.threads import run_parts
+from .solve import Local
+from .tiling import Indices, Tiling
+
+_kernels = kernels("seams")
+
+Floats = NDArray[np.float64]
+
+
+class Seams(NamedTuple):
+    """Seams in the order of their pairs."""
+
+    pairs: Indices  # (E, 2): tiles or pieces a < b
+    spans: Indices  # (E, 3): start in the rim of a, start in the rim of b, length
+
+
+def find_seams(tiling: Tiling) -> Seams:
+    """The seams between tiles."""
+    pairs, stretches = _room(3 * len(tiling.tiles))  # a planar graph has under three edges a node
+    first = _kernels.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride, pairs, stretches)
+    return Seams(pairs[first:], stretches[first:])
+
+
+def split_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
+    """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
+    firsts = pieces.firsts()
+    pairs, stretches = _room(min(3 * int(firsts[-1]), tiling.rim_size // 2))
+    keys = np.empty(seams.spans[:, 2].max(initial=PIECE_SIDE), np.int64)
+    where = pieces.labels, tiling.stride, tiling.tiles, tiling.rim_starts, firsts
+    count = (
+        _kernels.split_seams(*where, *seams, local.rims, keys, pairs, stretches) if len(seams.pairs) else 0
+    )
+    return Seams(pairs[:count], stretches[:count])
+
+
+def measure_seams(seams: Seams, local: Local, workers: int) -> tuple[Floats, Floats]:
+    """Each seam's median and weight. Medians are steps or, for congruent output, whole cycles."""
+    medians, weights = np.empty(len(seams.pairs)), np.empty(len(seams.pairs))
+
+    def measure(start: int, stop: int) -> None:
+        part = slice(start, stop)
+        _kernels.measure_seams(local.rims, seams.spans[part], local.congruent, medians[part], weights[part])
+
+    run_parts(measure, len(medians), workers)
+    return medians, weights
+
+
+def seam_statistics(
+    discrepancies: Floats, starts: NDArray[Any], step: float = PHASE_STEP
+) -> tuple[Floats, Floats]:
+    """Median and weight, Eq. (3), of each seam ``discrepancies[starts[e]:starts[e + 1]]``.
+
+    Long seams that agree with themselves weigh most. `step` is δ in the unit of the discrepancies.
+    """
+    discrepancies, starts = packed(discrepancies, np.float64), packed(starts, np.int64)
+    if len(starts) == 0 or starts[0] < 0 or starts[-1] > len(discrepancies) or (np.diff(starts) < 1).any():
+        raise ValueError("starts must rise within the discrepancies, so that no seam is empty")
+    medians, weights = np.empty(len(starts) - 1), np.empty(len(starts) - 1)
+    if len(medians):
+        _kernels.seam_statistics(discrepancies, starts, float(step), medians, weights)
+    return medians, weights
+
+
+def _room(count: int) -> Seams:
+    return Seams(np.empty((count, 2), np.int32), np.empty((count, 3), np.int32))

@@ -1,0 +1,4 @@
+kernel_sources += files(
+  'labels.py',
+  'zones.py',
+)

@@ -1,0 +1,7 @@
+kernel_sources += files(
+  'bundling.py',
+  'flow.py',
+  'integrate.py',
+  'smoothing.py',
+  'voids.py',
+)

@@ -1,0 +1,1 @@
+"""Parts of an unwrapped image, and the cycles between them. Not in the report."""

@@ -1,0 +1,1 @@
+"""The default route: cancel every residue, then integrate. Not in the report."""
