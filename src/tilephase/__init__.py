@@ -1,7 +1,8 @@
 """Fast, accurate two-dimensional phase unwrapping.
 
 `unwrap` returns the phase; `analyze` adds regions, tiles, residues and timings. Files, pictures
-and test scenes are in `tilephase.io`, `tilephase.plot` and `tilephase.datasets`.
+and test scenes are in `tilephase.io`, `tilephase.plot` and `tilephase.datasets`; stand-ins for other
+unwrappers are in `tilephase.compat`.
 """
 
 from importlib import import_module
@@ -18,6 +19,6 @@ __all__ = ["PhaseRangeWarning", "Result", "Variant", "analyze", "unwrap"]
 
 def __getattr__(name: str) -> ModuleType:
     # These modules are slow to import, so they load on first use.
-    if name in ("datasets", "io", "plot", "reference"):
+    if name in ("compat", "datasets", "io", "plot", "reference"):
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

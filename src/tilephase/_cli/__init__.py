@@ -13,7 +13,10 @@ INTERRUPTED = 130  # the shell's status for SIGINT
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 0, 1 if any work failed, or 2 for wrong usage."""
-    arguments = build_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["snaphu"]:  # which has a grammar, messages and statuses of its own
+        return int(import_module("._snaphu", __name__).main(words[1:]))
+    arguments = build_parser().parse_args(words)
     try:
         with one_line_warnings():
             status: int = import_module(arguments.module, __name__).run(arguments)

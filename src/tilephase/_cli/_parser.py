@@ -54,6 +54,9 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _add_unwrap(commands)
+    # Only listed here: `main` hands its arguments on unparsed.
+    summary = "stand in for SNAPHU, with its arguments and configuration files"
+    commands.add_parser("snaphu", help=summary, add_help=False, prefix_chars="+").add_argument("_", nargs="*")
     demo = commands.add_parser(
         "demo",
         help="unwrap a generated interferogram",
