@@ -10,6 +10,8 @@ from ._definitions.options import whole_number
 
 _PLAIN = (np.ndarray, type(None))
 LAST_TWO = (-2, -1)
+# Degrees and radians in decimal fractions, and the levels of a converter.
+_USUAL_PERIODS = (360, 3600, 36000, 628, 6283, 62832, 256, 1024, 4096, 8192, 16384, 32768, 65536)
 
 
 def _is_instance(array: Any, module: str, name: str) -> bool:
@@ -62,10 +64,8 @@ def as_stack(
     phase: Any, mask: Any, weights: Any, period: float | None, axes: Any, volume_axis: int | None
 ) -> Stack:
     template = phase
-    is_frame = type(phase) is np.ndarray and phase.ndim == 2 and phase.size and phase.dtype.kind == "f"
-    if is_frame and mask is weights is volume_axis is None and axes is LAST_TWO:
-        # It would pass every check below, and on a camera frame they show in the time.
-        return Stack(phase, None, None, (0, 1), False)
+    if axes is LAST_TWO and volume_axis is None and _is_frame(phase, mask, weights, period):
+        return Stack(phase, mask, weights, (0, 1), False)
     phase = _as_array("phase", phase, "fciu", "real or complex numbers")
     if phase.ndim == 0 or phase.size == 0:
         raise ValueError(f"phase must be an array with at least one pixel, but its shape is {phase.shape}")
@@ -80,6 +80,18 @@ def as_stack(
         weights = _as_array("weights", _named_like("weights", weights, template), "fiub", "real numbers")
         weights = _arranged(_broadcast("weights", weights, phase.shape, order), order)
     return Stack(_arranged(phase, order), mask, weights, order, volume_axis is not None)
+
+
+def _is_frame(phase: Any, mask: Any, weights: Any, period: float | None) -> bool:
+    """Whether this is one plain image that would pass every check. On a small frame, checks take time."""
+    if type(phase) is not np.ndarray or phase.ndim != 2 or not phase.size:
+        return False
+    for array, kinds in (mask, "biu"), (weights, "fiub"):
+        if array is not None and not (
+            type(array) is np.ndarray and array.shape == phase.shape and array.dtype.kind in kinds
+        ):
+            return False
+    return phase.dtype.kind in ("fc" if period is None else "fiu")
 
 
 def checked_reference(reference: Any, stack: Stack) -> tuple[int, ...] | None:
@@ -145,14 +157,24 @@ def _check_unit_is_known(phase: Any, period: float | None) -> None:
     if kind == "c" and period is not None:
         raise ValueError("phase is complex, so its angle is in radians; leave period out")
     if kind in "iu" and phase.dtype != np.uint8 and period is None:
-        held, example = "integers", 4096
+        held, example = "integers", None
         if not is_lazy(phase) and not is_masked(phase):
             least, greatest = int(phase.min()), int(phase.max())
-            held, example = f"integers from {least} to {greatest}", 1 << (greatest - least).bit_length()
+            held, example = f"integers from {least} to {greatest}", likely_period(least, greatest)
+        advice = "as period=" if example is None else f"such as period={example}"
         raise ValueError(
-            f"phase holds {held}, so its unit is unknown; pass its value for one cycle, "
-            f"such as period={example}"
+            f"phase holds {held}, so its unit is unknown; pass its value for one cycle, {advice}"
         )
+
+
+def likely_period(least: float, greatest: float) -> int | None:
+    """The usual period that integers with these limits fill from end to end, from zero or around it."""
+    for period in _USUAL_PERIODS:
+        slack = max(2, period / 500)
+        for start in 0, -period / 2:
+            if -1 < least - start <= slack and -1 < start + period - greatest <= slack:
+                return period
+    return None
 
 
 def _axis_order(ndim: int, axes: Any, volume_axis: int | None) -> tuple[int, ...]:

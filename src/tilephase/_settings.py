@@ -109,6 +109,21 @@ class Settings:
         stopping = self.variant.density, self.variant.low_charge, self.variant.early_exit
         return self.geometry, self.tile, self.criterion, self.budget, *stopping
 
+    def idle_options(self, analysis: bool = False) -> tuple[list[str], str]:
+        """The options that were set but cannot affect anything returned, and why, with the remedy.
+
+        An `analysis` returns the tiles, which the options on tiles shape even with repair.
+        """
+        if self.variant is PLAIN and self.partition_options == _PLAIN_PARTITION:
+            return [], ""
+        chosen = _departures(self, "geometry", "tile", "criterion", "budget")
+        chosen += _departures(self.variant, "density", "low_charge", "early_exit", "integrate")
+        unsolved = [name for name in chosen if self.repair and (name == "integrate" or not analysis)]
+        unsplit = [name for name in chosen if self.geometry == "grid" and name in ("criterion", "budget")]
+        reasons = ["repair solves no tiles, so pass repair=False"] if unsolved else []
+        reasons += ["the grid splits no tiles, so choose another geometry"] if unsplit else []
+        return [name for name in chosen if name in unsolved + unsplit], "; ".join(reasons)
+
     def workers_for(self, pixels: int, pixels_each: int | None = None) -> int:
         """How many threads to spend on this many pixels, in images of `pixels_each`."""
         if self.workers is not None:
@@ -117,6 +132,14 @@ class Settings:
         if pixels < 2 * _PIXELS_PER_WORKER or (pixels_each or pixels) < least:
             return 1
         return min(available_cores(), pixels // _PIXELS_PER_WORKER)
+
+
+_PLAIN_PARTITION = Settings().partition_options
+
+
+def _departures(options: Settings | Variant, *names: str) -> list[str]:
+    """Those of the named options that are not at their defaults."""
+    return [name for name in names if getattr(options, name) != getattr(type(options), name)]
 
 
 # Typed, because True equals 1 and 8.0 equals 8, and only one of each pair is valid.

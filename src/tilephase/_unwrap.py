@@ -59,11 +59,12 @@ def unwrap(
         Let the phase continue across invalid pixels, which levels the islands of valid ones. Sound phase
         always outweighs a bridge, so a masked fault is unharmed.
     repair : bool
-        Cancel residues first, by minimum-cost flow. False runs the method of [1]_ alone: several times
-        faster, and as good on clean data. Only then do the four options on tiles affect the phase.
+        Cancel residues by minimum-cost flow, and integrate. This default runs no tiles and no DCT. False
+        runs the tiled method of [1]_ instead, and only then do the four options on tiles affect the phase.
+        It can fail where the default does not: docs/repair.md has measured advice.
     congruent : bool
-        True gives the input plus whole cycles. False gives the least-squares surface of [1]_, in steps
-        of 2π/256, with each island's minimum at zero.
+        True gives the input plus whole cycles. False rounds to steps of 2π/256, with each island's minimum
+        at zero; without repair, that is the least-squares surface of [1]_.
     geometry : {"grid", "quadtree", "kd-midpoint", "kd-dyadic", "kd-balanced"}
         How the image is cut into tiles.
     tile : int
@@ -96,6 +97,8 @@ def unwrap(
     -----
     PhaseRangeWarning
         If the values do not look like one wrapped cycle.
+    UserWarning
+        If an option on tiles, or a variant, cannot affect the result.
 
     References
     ----------
@@ -123,6 +126,7 @@ def unwrap(
         "workers": workers,
     }
     stack, settings = _checked_call(phase, mask, weights, reference, axes, volume_axis, variant, options)
+    _warn_about_idle_options(settings, analysis=False)
     if settings.block is not None or stack.has_lazy:
         result = _unwrap_by_blocks(stack, settings)
     else:
@@ -162,6 +166,7 @@ def analyze(
         min_region = whole_number("min_region", min_region, 1)
     if settings.block is not None or stack.has_lazy:
         raise ValueError("analyze works in memory; use unwrap for blocks, or compute the Dask array first")
+    _warn_about_idle_options(settings, analysis=True)
     result, labels, findings = unwrap_stack(stack, settings, analysis=True, min_region=min_region)
     _warn_about_units(findings)
     residues = np.stack([found.residues for found in findings])
@@ -204,6 +209,12 @@ def _unwrap_by_blocks(stack: Stack, settings: Settings) -> Any:
     return unwrap_lazy(stack.phase, stack.mask, stack.weights, settings).compute(num_workers=settings.workers)
 
 
+def _warn_about_idle_options(settings: Settings, analysis: bool) -> None:
+    names, remedy = settings.idle_options(analysis)
+    if names:
+        warnings.warn(f"{', '.join(names)} cannot affect the result: {remedy}", UserWarning, stacklevel=3)
+
+
 def _warn_about_units(findings: list[Findings]) -> None:
     for found in findings:
         if found.complaint:
@@ -223,5 +234,19 @@ def _like(template: Any, stack: Stack, result: Any, settings: Settings) -> Any:
             labelled.attrs["units"] = "rad"
         return labelled
     if is_masked(stack.phase) and not is_lazy(result):
-        return np.ma.masked_invalid(result, copy=False)
+        masked = np.ma.masked_invalid(result, copy=False)
+        if (fill := _chosen_fill(template if is_masked(template) else stack.phase, result.dtype)) is not None:
+            masked.fill_value = fill
+        return masked
     return result
+
+
+def _chosen_fill(phase: Any, dtype: np.dtype[Any]) -> Any:
+    """A masked array's fill value, unless it is the default of its type or `dtype` cannot hold it."""
+    fill = phase[(slice(0),) * phase.ndim].fill_value  # of a view, since asking sets an unset one
+    with np.errstate(all="ignore"):
+        default = np.array(np.ma.default_fill_value(phase))
+        if fill in (default, default.astype(phase.dtype)) or fill.imag != 0:
+            return None
+        held = dtype.type(fill.real)
+    return held if np.isfinite(held) or not np.isfinite(fill) else None

@@ -11,7 +11,9 @@ from phases import phases
 from tilephase import Variant, analyze, unwrap
 from tilephase._definitions.options import CRITERIA, GEOMETRIES
 
-pytestmark = pytest.mark.filterwarnings("ignore::tilephase.PhaseRangeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::tilephase.PhaseRangeWarning", "ignore:.*cannot affect the result"
+)
 
 SEEDS = st.integers(0, 2**32).map(np.random.default_rng)
 SHAPES = st.lists(st.integers(1, 3) | st.integers(4, 40), min_size=1, max_size=2).map(tuple)

@@ -19,7 +19,9 @@ MASK[..., 5, 6] = True
 @with_and_without_repair
 @pytest.mark.parametrize("workers", [1, 4, 13])
 def test_each_image_is_unwrapped_as_if_alone(workers, repair):
-    options = {"reference": (5, 6), "geometry": "quadtree", "tile": 2, "repair": repair}
+    options = {"reference": (5, 6), "repair": repair} | (
+        {} if repair else {"geometry": "quadtree", "tile": 2}
+    )
     result = analyze(STACK, mask=MASK, weights=WEIGHTS, workers=workers, **options)
     assert_array_equal(unwrap(STACK, mask=MASK, weights=WEIGHTS, workers=workers, **options), result.phase)
     assert result.phase.dtype == np.float32

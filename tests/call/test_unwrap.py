@@ -114,7 +114,7 @@ def test_input_is_neither_changed_nor_shared(noise, dtype, method):
 @pytest.mark.parametrize("geometry", ["grid", "quadtree", "kd-balanced"])
 def test_output_is_congruent_and_starts_at_the_input(geometry, method):
     psi = wrap(noisy_ramp((33, 35)) + 2)
-    result = unwrap(psi, geometry=geometry, **method)
+    result = analyze(psi, geometry=geometry, **method).phase
     assert_whole_cycles(result - psi)
     assert result[0, 0] == psi[0, 0]
 
@@ -206,7 +206,9 @@ def test_any_number_of_workers_gives_the_same(masked, repair):
 def test_calls_from_several_threads():
     def call(seed):
         psi = noisy_ramp((90 + seed % 3, 100), np.float32, seed=seed)
-        return unwrap(psi, repair=seed % 2 == 0, tile=(8, 11, 32)[seed % 3], workers=2)
+        return unwrap(
+            psi, workers=2, **({"repair": False, "tile": (8, 11, 32)[seed % 3]} if seed % 2 else {})
+        )
 
     seeds = list(range(12)) * 4
     with ThreadPoolExecutor(6) as pool:
