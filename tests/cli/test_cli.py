@@ -3,53 +3,20 @@
 import json
 import os
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import nibabel
 import numpy as np
 import pytest
+from commands import MASK, TRUTH, WRAPPED, run_process
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tilephase
 from tilephase import io
-from tilephase._cli import _unwrap, main
+from tilephase._cli import _unwrap
 from tilephase.fast._runtime.build import INSTRUCTION_SET
 
-TRUTH = np.add.outer(0.4 * np.arange(70), 0.3 * np.arange(90)).astype(np.float32) + 0.1
-WRAPPED = np.angle(np.exp(1j * TRUTH))
-MASK = np.ones(TRUTH.shape, bool)
-MASK[20:30, 40:60] = False
 EXTRAS = ["rasterio", "tifffile", "PIL", "nibabel", "h5py", "zarr", "dask", "xarray", "matplotlib", "tqdm"]
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command line beside in.npy. Check its status, and that it says so many lines on stderr."""
-    monkeypatch.chdir(tmp_path)
-    np.save("in.npy", WRAPPED)
-
-    def run(line, status=0, lines=None):
-        try:
-            found = main(line.split())
-        except SystemExit as exit:
-            found = exit.code
-        printed = capsys.readouterr()
-        assert found == status, printed.err
-        remarks = [line for line in printed.err.splitlines() if line.startswith("tilephase: ")]
-        assert len(remarks) == (bool(status) if lines is None else lines), printed.err
-        assert not list(tmp_path.rglob(".tilephase*"))
-        return printed
-
-    return run
-
-
-def run_process(line, prelude=""):
-    code = f"import sys\n{prelude}\nfrom tilephase._cli import main\nsys.exit(main(sys.argv[1:]))"
-    return subprocess.run(
-        [sys.executable, "-c", code, *line.split()], capture_output=True, text=True, timeout=120
-    )
 
 
 def test_one_file_gives_one_line(run):

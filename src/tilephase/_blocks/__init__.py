@@ -9,9 +9,10 @@ from typing import Any
 from .._extras import require
 from .._settings import Settings
 from ._memory import fits_in_memory
+from ._spill import spill_bytes
 from ._stream import Streamed, stream
 
-__all__ = ["Streamed", "fits_in_memory", "stream", "unwrap_lazy"]
+__all__ = ["Streamed", "fits_in_memory", "spill_bytes", "stream", "unwrap_lazy"]
 
 
 def unwrap_lazy(phase: Any, mask: Any, weights: Any, settings: Settings) -> Any:

@@ -18,6 +18,11 @@ from ._layout import DEFAULT_SIDE, MARGIN
 _BASELINE = 200 * 10**6
 _SIDES = (DEFAULT_SIDE, DEFAULT_SIDE // 2, DEFAULT_SIDE // 4)
 _ASSUMED_FREE = 4 * 10**9
+# Address space that is taken without being used: by the libraries that load later, and by the stack and
+# the allocator's arena of each thread.
+_MAPPED_BY_LIBRARIES, _MAPPED_BY_THREAD = 160 * 10**6, 80 * 10**6
+# The limits of ulimit -v and -d, each with the counter that it bounds.
+_PROCESS_LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
 
 # Peak bytes a pixel of unwrapping one float32 image.
 _WITH_REPAIR, _WITHOUT_REPAIR, _REFERENCE_BACK_END = 48, 24, 400
@@ -38,18 +43,23 @@ def fits_in_memory(
     at_once = min(pixels, image_pixels * settings.workers_for(pixels))
     # A stack's input, weights, result and labels stay while its images come and go.
     held = (pixels - at_once) * (np.dtype(dtype).itemsize + output_dtype(dtype).itemsize + 8)
-    return held + at_once * _bytes_per_pixel(dtype, settings) <= _room(memory)
+    threads = settings.workers_for(pixels)
+    room = min(_room(memory), free_address_space() - (threads - 1) * _MAPPED_BY_THREAD)
+    return held + at_once * _bytes_per_pixel(dtype, settings) <= room
 
 
 def plan_blocks(dtype: DTypeLike, settings: Settings, memory: int | None) -> Plan:
-    """The side depends on the arguments alone, so that the result is the same on every machine."""
+    """The side depends on the arguments and on `ulimit` alone, so that every machine gives one result."""
+    addresses = free_address_space()
 
-    def blocks_that_fit(side: int, room: int) -> int:
-        return room // ((side + 2 * MARGIN) ** 2 * _bytes_per_pixel(dtype, settings))
+    def blocks_that_fit(side: int, room: float) -> float:
+        block = (side + 2 * MARGIN) ** 2 * _bytes_per_pixel(dtype, settings)
+        return min(room / block, addresses / (block + _MAPPED_BY_THREAD))
 
-    sides = (side for side in _SIDES if memory is None or blocks_that_fit(side, _room(memory)) >= 2)
+    stated = math.inf if memory is None else _room(memory)
+    sides = (side for side in _SIDES if blocks_that_fit(side, stated) >= 2)
     side = int(settings.block or next(sides, _SIDES[-1]))
-    fitting = blocks_that_fit(side, _room(memory))
+    fitting = int(blocks_that_fit(side, _room(memory)))
     if fitting < 1 and side > _SIDES[-1] and memory is not None:
         raise ValueError(
             f"a block of {side} pixels does not fit in {memory / 1e6:g} MB; choose a smaller one"
@@ -71,6 +81,18 @@ def _room(memory: int | None) -> int:
 def free_memory(root: Path = Path("/")) -> int:
     """Bytes that this process can still take: the least of what the machine and its control groups allow."""
     return min([_free_on_machine(root), *_free_in_control_groups(root)])
+
+
+def free_address_space(root: Path = Path("/")) -> float:
+    """Bytes that the limits on this process leave for arrays and threads; infinity if there are none."""
+    free = math.inf
+    with suppress(OSError, KeyError, ValueError):
+        for line in (root / "proc/self/limits").read_text().splitlines():
+            for name, counter in _PROCESS_LIMITS.items():
+                if line.startswith(name) and (limit := line.removeprefix(name).split()[0]).isdecimal():
+                    used = 1024 * _counters(root / "proc/self/status")[counter]
+                    free = min(free, int(limit) - used - _MAPPED_BY_LIBRARIES)
+    return free
 
 
 def _free_on_machine(root: Path) -> int:
@@ -114,4 +136,5 @@ def _free_in_control_groups(root: Path) -> Iterator[int]:
 
 
 def _counters(path: Path) -> dict[str, int]:
-    return {name: int(value) for name, value, *_ in map(str.split, path.read_text().splitlines())}
+    lines = (line.split() for line in path.read_text().splitlines())
+    return {words[0]: int(words[1]) for words in lines if len(words) > 1 and words[1].isdecimal()}

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from dask._task_spec import convert_legacy_graph
 from dask.task_spec import DataNode, Task, TaskRef
 
 Graph = dict[Any, Any]
@@ -16,6 +15,10 @@ Graph = dict[Any, Any]
 
 def repeatable_tasks(arrays: Sequence[Any]) -> Graph:
     """The tasks behind these arrays. Data that is already in memory, here or on a cluster, is left out."""
+    try:
+        from dask._task_spec import convert_legacy_graph
+    except ImportError:  # It is private. Without it, the input is held between the passes.
+        return {}
     tasks: Graph = {}
     for array in arrays:
         graph = convert_legacy_graph(dict(array.__dask_graph__()))

@@ -1,12 +1,20 @@
 """Keep the cores of pass one on disk: reading one back costs far less than unwrapping it again."""
 
+import math
 from threading import Lock
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from .._image import output_dtype
 from ._layout import Block
 from ._passes import Core
+
+
+def spill_bytes(shape: tuple[int, ...], dtype: DTypeLike) -> int:
+    """The least that the temporary file takes, for a stack of this shape and type: one image's result."""
+    return math.prod(shape[-2:]) * output_dtype(dtype).itemsize
 
 
 class Spill:

@@ -145,6 +145,7 @@ def _validity_flags(group: Any) -> None:
     add("--mask-dataset", metavar="NAME", help="its array, in that file or else in the input")
     add("--weights", metavar="FILE", help="coherence or magnitude: larger is more trusted")
     add("--weights-dataset", metavar="NAME", help="its array, in that file or else in the input")
+    add("--bridge", action="store_true", help="level the islands of valid pixels across the gaps")
     add("--reference", type=integers, metavar="ROW,COL", help="a pixel that keeps its wrapped value")
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._blocks import fits_in_memory, stream
+from .._blocks import fits_in_memory, spill_bytes, stream
 from .._image import output_dtype
 from .._progress import progress
 from .._settings import Settings
@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
 
 
 def settings_of(arguments: Namespace) -> Settings:
-    names = {field.name for field in fields(Settings)} - {"reference", "variant"}
+    names = {field.name for field in fields(Settings)} & vars(arguments).keys() - {"reference"}
     return Settings(**{name: getattr(arguments, name) for name in names})
 
 
@@ -58,6 +58,8 @@ def unwrap_file(inputs: Inputs, paths: Paths, staged: Staging, arguments: Namesp
         _check_streamable(inputs, paths)
     with _opened(inputs, paths, staged, arguments.output_format) as outputs:
         if step is None:
+            if arguments.scheduler is None:
+                staged.reserve(paths.output.parent, spill_bytes(inputs.phase.shape, inputs.phase.dtype))
             return _by_blocks(inputs, outputs, paths.output.parent, settings, arguments)
         return _in_memory(inputs, outputs, step, settings, arguments)
 

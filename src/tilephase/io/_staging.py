@@ -7,6 +7,7 @@ import errno
 import os
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -34,10 +35,15 @@ class _Output:
     path: Path
     folder: Path  # hidden: holds new/, and old/ for what is displaced
     companions: tuple[str, ...]  # endings of files that would describe `path` wrongly if left behind
+    size: int  # bytes, as foreseen
 
     @property
     def staged(self) -> Path:
         return self.folder / "new" / self.path.name
+
+    def final_size(self) -> int:
+        """Most formats lay their file out at once, which then tells its size better than was foreseen."""
+        return max(self.size, sum(entry.stat().st_size for entry in self.staged.parent.iterdir()))
 
     def names(self) -> list[str]:
         """Every name that is to change beside `path`, its own last."""
@@ -54,6 +60,8 @@ class Staging:
         self._overwrite = overwrite
         self._inputs = inputs
         self._outputs: list[_Output] = []
+        self._scratch: list[tuple[Path, int]] = []
+        self._free: dict[int, int] = {}  # bytes by device, before anything was staged on it
 
     def add(self, path: Path, size: int = 0, companions: tuple[str, ...] = ()) -> Path:
         """Check that `path` may be written and that `size` bytes fit, and return where to write it."""
@@ -63,7 +71,7 @@ class Staging:
         try:
             with uninterrupted():
                 folder = Path(tempfile.mkdtemp(prefix=".tilephase-", suffix=".partial", dir=path.parent))
-                self._outputs.append(_Output(path, folder.absolute(), companions))
+                self._outputs.append(_Output(path, folder.absolute(), companions, size))
             (folder / "new").mkdir()
             (folder / "old").mkdir()
             check_room(folder, size)
@@ -72,8 +80,29 @@ class Staging:
         self.check()
         return self._outputs[-1].staged
 
+    def reserve(self, folder: Path, size: int) -> None:
+        """Check that a temporary file of `size` bytes fits in `folder`, together with the outputs."""
+        self._scratch.append((folder, size))
+        self._check_disks()
+
     def check(self) -> None:
-        """Check the places of all that is staged so far, headers included."""
+        """Check the places of all that is staged so far, headers included, and that it fits together."""
+        self._check_places()
+        self._check_disks()
+
+    def _check_disks(self) -> None:
+        needed: Counter[int] = Counter()
+        outputs = [(output.path.parent, output.final_size()) for output in self._outputs]
+        for folder, size in outputs + self._scratch:
+            device = folder.stat().st_dev
+            needed[device] += size
+            free = self._free.setdefault(device, shutil.disk_usage(folder).free)
+            if needed[device] > free:
+                files = "the outputs and the temporary file" if self._scratch else "the outputs"
+                cause = f"{files} need {needed[device]:,} bytes, and {free:,} are free"
+                raise OSError(errno.ENOSPC, f"{os.strerror(errno.ENOSPC)}: {cause}", str(folder.absolute()))
+
+    def _check_places(self) -> None:
         taken: set[Path] = set()
         for output in self._outputs:
             for name in output.names():
@@ -109,7 +138,7 @@ class Staging:
                     yield output.staged.with_name(name), output.path.with_name(name)
 
     def _publish(self) -> None:
-        self.check()
+        self._check_places()
         done: list[tuple[Path, Path]] = []
         try:
             for origin, destination in list(self._renames()):

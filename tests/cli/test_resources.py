@@ -1,0 +1,66 @@
+"""Too little disk, too little address space, and a Dask that has changed."""
+
+import json
+import os
+import shutil
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from commands import TRUTH, WRAPPED, run_process
+from numpy.testing import assert_allclose
+
+import tilephase
+from tilephase._cli import _unwrap
+
+
+@pytest.mark.parametrize(
+    ("flags", "images"),
+    [
+        ("-o a.npy --labels l.npy", 2),
+        ("-o a.unw", 2),
+        ("-o a.npy --block 64", 2),
+        ("-o a.unw --labels l.npy --block 64", 4),
+    ],
+)
+def test_the_disk_must_hold_all_files_together(run, monkeypatch, flags, images):
+    def leave_room_for(count):
+        monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=count * WRAPPED.nbytes))
+
+    leave_room_for(images - 0.5)
+    with monkeypatch.context() as patch:
+        for route in "_in_memory", "_by_blocks":
+            patch.setattr(_unwrap, route, lambda *arguments: pytest.fail("the work began"))
+        assert "No space left" in run(f"unwrap in.npy {flags}", 1).err
+    assert os.listdir() == ["in.npy"]
+    leave_room_for(images + 0.5)
+    run(f"unwrap in.npy {flags}")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the limits are read from /proc")
+@pytest.mark.parametrize(("limit", "counter"), [("AS", "VmSize"), ("DATA", "VmData")])
+def test_a_limit_on_address_space_leads_to_blocks(run, limit, counter):
+    ramp = np.add.outer(*[np.arange(2500, dtype=np.float32) / 8] * 2)
+    np.save("a.npy", ramp % np.float32(2 * np.pi))
+    prelude = f"""
+import re, resource, scipy.ndimage, tilephase
+used = 1024 * int(re.search(r"{counter}:\\s*(\\d+)", open("/proc/self/status").read())[1])
+resource.setrlimit(resource.RLIMIT_{limit}, [used + 400_000_000] * 2)"""
+    done = run_process("unwrap a.npy -o out.npy --json", prelude)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["blocks"] > 1
+    assert_allclose(np.load("out.npy"), ramp, atol=1e-3)
+
+
+def test_blocks_work_without_dasks_private_function(run, monkeypatch):
+    import dask.array
+
+    prelude = "import dask.threaded, dask._task_spec; del dask._task_spec.convert_legacy_graph"
+    assert run_process("unwrap in.npy -o out.npy --block 32", prelude).returncode == 0
+    assert_allclose(np.load("out.npy"), TRUTH, atol=1e-4)
+
+    with monkeypatch.context() as patch:
+        patch.delattr("dask._task_spec.convert_legacy_graph")
+        lazy = tilephase.unwrap(dask.array.from_array(WRAPPED, 40) + 0, block=32)
+    assert_allclose(lazy.compute(), TRUTH, atol=1e-4)
