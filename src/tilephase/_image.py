@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ._definitions.units import CYCLE, STEPS_PER_CYCLE
 from .fast._runtime.inputs import packed, value_range
+from .fast._runtime.intake import angles, finite_values, scaled_weights
 from .fast._runtime.threads import run_all, spans
-
-CYCLE = 2 * np.pi
 
 _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 _STRIP_PIXELS = 2**17  # a strip's temporary arrays stay in the cache
 _WIDEST = 1.25  # cycles; values that span more, or lie further from zero, are wrapped again
-_SAMPLED_LINES = 64
+
+__all__ = ["CYCLE", "Image", "Valid", "output_dtype", "prepare"]
 
 Valid = NDArray[np.bool_] | None
 """None when every pixel is valid."""
@@ -55,40 +56,57 @@ def prepare(
         if (limits := value_range(weights, workers)) is None:
             valid = _both(valid, np.isfinite(weights))
     psi, valid, span = _wrapped_phase(np.asarray(phase), valid, period, workers)
-    if weights is None:
-        return Image(psi, valid, None, span)
-    if limits is None or limits[0] < 0:
-        _refuse_negative(_zeroed(weights, valid, workers), workers)
-    return Image(psi, valid, _scaled_weights(weights, valid, workers) if keep_weights else None, span)
+    scaled = None
+    if weights is not None:
+        if limits is None or limits[0] < 0:
+            _refuse_negative(weights, _flags(valid, psi), workers)
+        if keep_weights:
+            scaled = scaled_weights(weights, _flags(valid, psi), workers)
+    return Image(psi, None if valid is None or valid.all() else valid, scaled, span)
 
 
 def _declared_valid(phase: Any, mask: Any, weights: Any) -> Valid:
-    valid = None if mask is None else _both(None, np.asarray(mask) != 0)
+    """A new array, in which later steps clear more pixels."""
+    valid = None
+    if mask is not None:
+        flags = np.asarray(mask)
+        # A boolean may be any byte, and bytes compare quickest.
+        valid = _both(None, (flags.view(np.uint8) if flags.dtype.kind == "b" else flags) != 0)
     for array in phase, mask, weights:
         if hasattr(array, "filled"):
             valid = _both(valid, ~np.ma.getmaskarray(array))
     return valid
 
 
-def _both(valid: Valid, also: NDArray[np.bool_]) -> Valid:
-    if also.all():
-        return valid
+def _both(valid: Valid, also: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return packed(also if valid is None else valid & also, np.bool_)
+
+
+def _flags(valid: Valid, image: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.ones(image.shape, np.bool_) if valid is None else valid
 
 
 def _wrapped_phase(
     values: NDArray[Any], valid: Valid, period: float | None, workers: int
 ) -> tuple[NDArray[Any], Valid, float]:
     """Levels, or radians that span less than 3π; the valid pixels; and the span in cycles as it came."""
-    if values.dtype.char == "B" and period in (None, 256):
-        return _zeroed(packed(values, np.uint8), valid, workers), valid, 1.0
+    if values.dtype.char == "B" and period in (None, STEPS_PER_CYCLE):
+        return packed(values if valid is None else values * valid.view(np.uint8), np.uint8), valid, 1.0
     dtype = output_dtype(values.dtype)
-    if values.dtype.kind == "c":
+    if values.dtype.char == "G":  # its size may be beyond float64
         valid = _both(valid, _by_strips(lambda z: np.isfinite(z) & (z != 0), np.bool_, workers, values))
-        return _zeroed(_by_strips(np.angle, dtype, workers, values), valid, workers), valid, 1.0
+        return finite_values(_by_strips(np.angle, dtype, workers, values), valid, workers)[0], valid, 1.0
+    if values.dtype.kind == "c":
+        valid = _flags(valid, values)
+        return angles(_converted(values, np.dtype(values.dtype.char), workers), valid, workers), valid, 1.0
 
     exact = dtype if values.dtype.kind == "f" or values.dtype.itemsize <= 2 else _DOUBLE
-    values, valid, least, greatest = _finite_values(_converted(values, exact, workers), valid, workers)
+    values = _converted(values, exact, workers)
+    if valid is None and (limits := value_range(values, workers)):
+        least, greatest = limits
+    else:
+        valid = _flags(valid, values)
+        values, least, greatest = finite_values(values, valid, workers)
     cycle = CYCLE if period is None else float(period)
     span = (greatest - least) / cycle
     wrap = max(span, -least / cycle, greatest / cycle) > _WIDEST
@@ -97,20 +115,8 @@ def _wrapped_phase(
     return values, valid, span
 
 
-def _finite_values(
-    values: NDArray[Any], valid: Valid, workers: int
-) -> tuple[NDArray[Any], Valid, float, float]:
-    """The values with 0 at invalid pixels, the valid pixels, and the least and greatest value at those."""
-    values = _zeroed(values, valid, workers)
-    if (limits := value_range(values, workers)) is None:
-        return _finite_values(values, _both(valid, np.isfinite(values)), workers)
-    if valid is not None and 0 in limits:  # that zero may be one of ours
-        filler = values.flat[valid.argmax()]
-        limits = value_range(np.where(valid, values, filler), workers) or limits
-    return values, valid, *limits
-
-
 def _in_radians(values: NDArray[Any], cycle: float, wrap: bool) -> NDArray[np.float64]:
+    """Zero stays zero."""
     values = values.astype(np.float64)
     if wrap:
         values %= cycle
@@ -119,34 +125,10 @@ def _in_radians(values: NDArray[Any], cycle: float, wrap: bool) -> NDArray[np.fl
     return values if cycle == CYCLE else values / cycle * CYCLE
 
 
-def _refuse_negative(weights: NDArray[Any], workers: int) -> None:
-    least, _ = value_range(weights, workers) or (0.0, 0.0)
+def _refuse_negative(weights: NDArray[Any], valid: NDArray[np.bool_], workers: int) -> None:
+    _, least, _ = finite_values(weights, valid, workers)
     if least < 0:
         raise ValueError(f"weights must not be negative, but one is {least:g}; NaN marks no data")
-
-
-def _scaled_weights(weights: NDArray[Any], valid: Valid, workers: int) -> NDArray[np.float32] | None:
-    """None if all are zero, and so all alike."""
-    # The scale is a quantile, since a few very bright pixels must not make the others look worthless.
-    sparse = tuple(slice(None, None, max(1, side // _SAMPLED_LINES)) for side in weights.shape)
-    sample = weights[sparse] if valid is None else weights[sparse][valid[sparse]]
-    sample = np.sort(sample[sample > 0])
-    high = sample[len(sample) * 9 // 10] if len(sample) else _zeroed(weights, valid, workers).max()
-    if high == 0:
-        return None
-
-    def scale(strip: NDArray[Any], valid: Valid = None) -> NDArray[Any]:
-        scaled = strip / high
-        np.minimum(scaled, 1, out=scaled)
-        return scaled if valid is None else np.where(valid, scaled, 0)
-
-    return _by_strips(scale, np.float32, workers, *([weights] if valid is None else [weights, valid]))
-
-
-def _zeroed(values: NDArray[Any], valid: Valid, workers: int) -> NDArray[Any]:
-    if valid is None:
-        return values
-    return _by_strips(lambda strip, keep: np.where(keep, strip, 0), values.dtype, workers, values, valid)
 
 
 def _converted(values: NDArray[Any], dtype: np.dtype[Any], workers: int) -> NDArray[Any]:
@@ -156,15 +138,15 @@ def _converted(values: NDArray[Any], dtype: np.dtype[Any], workers: int) -> NDAr
 
 
 def _by_strips(
-    function: Callable[..., Any], dtype: DTypeLike, workers: int, *arrays: NDArray[Any]
+    function: Callable[..., Any], dtype: DTypeLike, workers: int, values: NDArray[Any]
 ) -> NDArray[Any]:
-    """An elementwise `function` of the arrays, as a new packed array, with no temporary of their size."""
-    result = np.empty(arrays[0].shape, dtype)
+    """An elementwise `function` of the values, as a new packed array, with no temporary of their size."""
+    result = np.empty(values.shape, dtype)
 
     def fill(span: tuple[int, int]) -> None:
         rows = slice(*span)
         with np.errstate(all="ignore"):  # invalid pixels may hold anything, signalling NaNs included
-            result[rows] = function(*(array[rows] for array in arrays))
+            result[rows] = function(values[rows])
 
     strips = spans(len(result), -(-result.size // _STRIP_PIXELS))
     run_all(fill, strips, workers)

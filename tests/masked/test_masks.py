@@ -77,7 +77,8 @@ def test_every_way_to_mark_a_pixel_invalid_gives_the_same(method):
 @pytest.mark.parametrize("bad", [0, -0.0, complex(np.nan, 1), complex(1, np.inf)])
 def test_complex_zeros_and_non_finite_parts_are_invalid(bad, method):
     signal = np.exp(1j * NOISY)
-    expected = unwrap(np.angle(signal), mask=HOLES, **method)
+    expected = unwrap(signal, mask=HOLES, **method)
+    assert_allclose(expected, unwrap(np.angle(signal), mask=HOLES, **method), rtol=0, atol=1e-5)
     assert_array_equal(unwrap(np.where(HOLES, signal, bad), **method), expected)
 
 

@@ -1,3 +1,4 @@
 kernel_sources += files(
+  'intake.py',
   'survey.py',
 )

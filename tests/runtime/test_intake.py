@@ -1,0 +1,75 @@
+"""The kernels behind `prepare`, against plain NumPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from tilings import seeds, shapes
+
+from tilephase._image import prepare
+
+floats = st.sampled_from([np.float32, np.float64])
+workers = st.integers(1, 3)
+
+
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+def test_angles_hold_all_but_the_last_two_bits_at_every_magnitude(dtype):
+    rng, info = np.random.default_rng(0), np.finfo(dtype)
+    turns = np.exp(1j * rng.uniform(-np.pi, np.pi, (200, 1001)))
+    sizes = 2.0 ** rng.uniform(info.minexp - 9, info.maxexp - 1e-9, turns.shape)
+    lopsided = turns.real + 1j * turns.imag * 2.0 ** rng.uniform(-30, 30, turns.shape)
+    values = np.vstack([turns * sizes, lopsided]).astype(dtype)
+    exact, psi = np.angle(values.astype(np.clongdouble)), prepare(values).psi
+    assert psi.dtype == info.dtype
+    assert (abs(psi - exact) / np.spacing(abs(psi))).max() < 3
+
+
+@pytest.mark.parametrize("dtype", ["c8", ">c8", "c16", "G"])
+def test_angles_are_exact_on_the_axes_and_invalid_where_there_is_none(dtype):
+    parts = [0.0, -0.0, 3.0, -3.0, np.inf, -np.inf, np.nan]
+    values = np.array([[complex(real, imag) for real in parts] for imag in parts], dtype)
+    image = prepare(values)
+    assert_array_equal(image.valid, np.isfinite(values) & (values != 0))
+    on_axes = image.valid & ((values.real == 0) | (values.imag == 0))
+    assert_array_equal(image.psi[on_axes], np.angle(values[on_axes]).astype(image.psi.dtype))
+    assert not image.psi[~image.valid].any()
+
+
+def test_long_double_values_keep_their_angle_beyond_the_range_of_double():
+    info = np.finfo(np.longdouble)
+    image = prepare(np.array([[info.max, info.tiny]]) * np.clongdouble(1j))
+    assert image.valid is None
+    assert_array_equal(image.psi, np.pi / 2)
+
+
+@given(seeds, shapes, floats, st.booleans(), workers)
+def test_the_span_is_that_of_the_valid_values(seed, shape, dtype, masked, workers):
+    rng = np.random.default_rng(seed)
+    values = (rng.choice([-7, 1]) + rng.uniform(0, 6, shape)).astype(dtype)
+    values[rng.random(shape) < 0.1] = rng.choice([np.nan, np.inf, -np.inf])
+    mask = rng.random(shape) < (0.7 if masked else 1)
+    given, valid = mask.copy(), mask & np.isfinite(values)
+    image = prepare(values, given if masked else None, workers=workers)
+    assert_array_equal(given, mask)
+    assert_array_equal(image.valid, None if valid.all() else valid)
+    assert_array_equal(image.psi, np.where(valid, values, 0))
+    assert image.span == (np.ptp(values[valid].astype(float)) / (2 * np.pi) if valid.any() else 0)
+
+
+@given(seeds, st.tuples(st.integers(5, 300), st.integers(5, 300)), floats, workers)
+def test_weights_are_scaled_to_the_top_tenth_of_a_sample(seed, shape, dtype, workers):
+    rng = np.random.default_rng(seed)
+    weights = (rng.exponential(50, shape) * (rng.random(shape) < 0.8)).astype(dtype)
+    mask = rng.random(shape) < 0.9
+    kept = np.where(mask, weights, 0)
+    sample = kept[:: max(1, shape[0] // 64), :: max(1, shape[1] // 64)]
+    sample = np.sort(sample[sample > 0])
+    expected = np.minimum(kept / sample[len(sample) * 9 // 10], 1).astype(np.float32)
+    assert_array_equal(prepare(np.zeros(shape), mask, weights, workers=workers).weights, expected)
+
+
+def test_a_weight_that_the_sample_misses_still_sets_the_scale():
+    weights = np.zeros((200, 200))
+    weights[1, 1] = 5
+    assert_array_equal(prepare(weights, weights=weights).weights, weights / 5)
