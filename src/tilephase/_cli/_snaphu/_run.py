@@ -1,0 +1,90 @@
+"""Unwrap or label what a configuration names. The outputs appear together and complete, or not at all."""
+
+import os
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ... import __version__
+from ...compat._interferogram import Array, Components, Window, label_interferogram, unwrap_interferogram
+from ...io._layout import Layout
+from ...io._staging import Staging, identify, staging
+from .._messages import show
+from ._configuration import Configuration
+from ._files import layout_of
+from ._inputs import Inputs, input_paths, open_inputs
+
+
+def run(configuration: Configuration) -> None:
+    start = time.perf_counter()
+    only_labels = configuration["REGROWCONNCOMPS"]
+    if only_labels and configuration["CONNCOMPFILE"] is None:
+        raise ValueError("REGROWCONNCOMPS needs a CONNCOMPFILE to write")
+    inputs = open_inputs(configuration)
+    shape = inputs.igram.shape
+    with staging(overwrite=True, inputs=identify(_protected(configuration))) as outputs:
+        components = _components(outputs, configuration, shape)
+        if (log := _place(configuration["LOGFILE"])) is not None:
+            text = f"# The settings that tilephase {__version__} followed\n{configuration.as_text()}"
+            outputs.add(log).write_text(text, "utf-8", "surrogateescape")
+        if not only_labels:
+            out = _create(outputs, configuration["OUTFILE"], configuration["OUTFILEFORMAT"], shape)
+            scratch = None if out is None else out.path.parent.parent
+            write = partial(_write_phase, out, inputs)
+            unwrap_interferogram(inputs.igram, write, components, configuration["NPROC"], scratch)
+        elif components is not None:
+            label_interferogram(inputs.igram, components)
+    written = configuration["CONNCOMPFILE" if only_labels else "OUTFILE"]
+    show(
+        f"{configuration['INFILE']} -> {written}: {shape[0]}x{shape[1]}, {time.perf_counter() - start:.2f} s"
+    )
+
+
+def _protected(configuration: Configuration) -> list[Path]:
+    """The inputs that no output may replace. An unwrapped phase may be improved in place."""
+    paths = input_paths(configuration)
+    improves = configuration["UNWRAPPED_IN"] and not configuration["REGROWCONNCOMPS"]
+    if improves and paths["INFILE"].resolve() == configuration["OUTFILE"].resolve():
+        del paths["INFILE"]
+    return list(paths.values())
+
+
+def _place(path: Path | None) -> Path | None:
+    """None for an output that is not wanted. A link is written through, as SNAPHU does."""
+    if path is None or path == Path(os.devnull):
+        return None
+    return path.resolve() if path.is_symlink() else path
+
+
+def _create(outputs: Staging, path: Path | None, format: str, shape: tuple[int, int]) -> Layout | None:
+    if (place := _place(path)) is None:
+        return None
+    layout = layout_of(outputs.add(place, layout_of(place, format, shape).end), format, shape)
+    layout.allocate()
+    return layout
+
+
+def _components(outputs: Staging, configuration: Configuration, shape: tuple[int, int]) -> Components | None:
+    layout = _create(outputs, configuration["CONNCOMPFILE"], configuration["CONNCOMPOUTTYPE"], shape)
+    if layout is None:
+        return None
+    share = configuration["MINCONNCOMPFRAC"]
+    if not configuration["SINGLETILEREOPTIMIZE"]:
+        share /= configuration["NTILEROW"] * configuration["NTILECOL"]
+    return Components(
+        layout.plane(0).write, share, min(configuration["MAXNCOMPS"], np.iinfo(layout.dtype).max)
+    )
+
+
+def _write_phase(out: Layout | None, inputs: Inputs, window: Window, phase: Array) -> None:
+    """Of two bands, the first is the magnitude: 1 where there is none, and 0 at masked pixels."""
+    if out is None:
+        return
+    bands = [phase]
+    if out.shape[0] == 2:
+        magnitude = 1 if inputs.magnitude is None else abs(inputs.magnitude(window))
+        valid = inputs.igram.valid(window) & np.isfinite(inputs.igram.phase(window)) & np.isfinite(magnitude)
+        bands.insert(0, np.where(valid, magnitude, np.float32(0)))
+    out.write((slice(0, len(bands)), *window), np.stack(bands))
