@@ -1,6 +1,5 @@
 """The stages of `tilephase.reference`, under the same names, on compiled SIMD kernels."""
 
-from . import _masked  # noqa: F401
 from ._tiled.partition import partition
 from ._tiled.poisson import solve_poisson
 from ._tiled.reconstruct import reconstruct

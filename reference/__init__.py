@@ -1,6 +1,5 @@
 """The method of Moevus and Mignotte (2026) in plain NumPy and SciPy: the textbook and the oracle."""
 
-from . import _masked  # noqa: F401
 from ._tiled.measures import rmse, success
 from ._tiled.partition import partition
 from ._tiled.poisson import solve_poisson

@@ -3,23 +3,16 @@
 Pieces take the place of tiles in every later stage. Tiles with no invalid pixel stay on the SIMD path.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
-from .._runtime.inputs import Phase
-from .._tiled.solve import JOB_PIXELS, Local, parts
 from .._tiled.tiling import Indices, Tiles, Tiling, in_order, lay_out
 
 _kernels = kernels("pieces")
-
-PIECE_SIDE = 8  # a tile with holes has no fast transform, so it is kept small
-SHORT_SEAM = 2  # samples: too few to outvote a wrong one
-SHORT_SEAM_TRUST = 2.0**-12  # as if σ were a quarter of a cycle and not one step
 
 
 class Pieces(NamedTuple):
@@ -48,19 +41,6 @@ def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
     shapes = {shape: members[whole[members]] for shape, members in tiling.shapes.items()}
     pieces = Pieces(labels, whole.astype(np.int32), np.flatnonzero(ragged).astype(np.int32))
     return tiling._replace(shapes=shapes), pieces
-
-
-def piece_jobs(psi: Phase, tiling: Tiling, pieces: Pieces, local: Local) -> Iterator[Callable[[], None]]:
-    """Independent calls that together label and solve the ragged tiles, for a flat `psi`."""
-    outputs = pieces.labels, pieces.counts, local.rims, local.phase
-    for part in parts(pieces.ragged, (PIECE_SIDE, PIECE_SIDE), JOB_PIXELS // 8):
-        where = psi, tiling.stride, tiling.tiles, part, tiling.rim_starts
-        yield partial(_kernels.solve_pieces, *where, local.congruent, *outputs)
-
-
-def distrust_short_seams(weights: NDArray[np.float64], lengths: Indices) -> None:
-    """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
-    weights *= np.where(lengths <= SHORT_SEAM, SHORT_SEAM_TRUST, 1.0)
 
 
 def _classify(

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ..._definitions.units import CYCLE, PHASE_STEP
 from .build import kernels
 from .threads import run_parts
+
+__all__ = ["PHASE_STEP", "Phase", "checked_phase", "packed", "radians", "value_range"]
 
 _survey = kernels("survey")
 
 Phase = NDArray[Any]
 """Wrapped phase for a kernel: float32 or float64 radians spanning less than 3π, or uint8 levels."""
-
-PHASE_STEP = 2 * np.pi / 256
 
 
 def packed(array: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
@@ -50,7 +51,7 @@ def checked_phase(psi: ArrayLike) -> Phase:
         raise ValueError("psi holds NaN or infinity; tilephase.unwrap handles invalid pixels")
     if limits[1] - limits[0] < 3 * np.pi:
         return psi
-    return psi.astype(np.float64, copy=False) % (2 * np.pi)
+    return psi.astype(np.float64, copy=False) % CYCLE
 
 
 def radians(psi: Phase) -> NDArray[Any]:

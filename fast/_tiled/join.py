@@ -58,7 +58,7 @@ def join_in_place(count: int, pairs: Indices, offsets: Floats, weights: Floats) 
     return forest.rises, forest.ancestors
 
 
-def join_tiles(count: int, pairs: Indices, offsets: Floats, weights: Floats, workers: int) -> Floats:
+def join_tiles(count: int, pairs: Indices, offsets: Floats, weights: Floats, workers: int = 1) -> Floats:
     """The offsets of `join_in_place`, for a connected graph whose pairs a < b are sorted.
 
     Bands of tiles are merged side by side, each within the cache, around the tiles that are held because

@@ -7,17 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._definitions.options import CRITERIA, check_choice
+from ..._definitions.tiled import (
+    DENSE_FRINGE,
+    FIXED_POINT_STEP,
+    NEAR_PI,
+    PAIRING_CANDIDATES,
+    PAIRING_RADIUS,
+    PAIRING_ROUNDS,
+)
+from ..._definitions.units import PHASE_STEP
 from .._runtime.build import kernels
-from .._runtime.inputs import PHASE_STEP, Phase, checked_phase
+from .._runtime.inputs import Phase, checked_phase
 from .residues import residues_checked
 
 _kernels = kernels("scores")
 _residue_kernels = kernels("residues")
 
 Integers = NDArray[np.int64]
-
-FIXED_POINT_STEP = 2.0**-23  # radians
-RADIUS, CANDIDATES, ROUNDS = 16, 8, 6  # of the search for pairs in criterion C
 
 
 def cell_scores(psi: ArrayLike, criterion: str) -> NDArray[np.float64]:
@@ -58,11 +64,13 @@ def _scale(psi: Phase) -> float:
 _SCORE_BUILDERS: dict[str, Callable[[Phase], NDArray[Any]]] = {
     "residues": lambda psi: np.abs(residues_checked(psi), dtype=np.int32),
     "net-charge": lambda psi: _kernels.net_charge(residues_checked(psi)),
-    "cut-length": lambda psi: _kernels.cut_length(residues_checked(psi), RADIUS, CANDIDATES, ROUNDS),
-    "fringe-density": lambda psi: _steep_edges(psi, 3 * np.pi / 4, wrap=True, most=4),
+    "cut-length": lambda psi: _kernels.cut_length(
+        residues_checked(psi), PAIRING_RADIUS, PAIRING_CANDIDATES, PAIRING_ROUNDS
+    ),
+    "fringe-density": lambda psi: _steep_edges(psi, DENSE_FRINGE, wrap=True, most=4),
     "gradient-variance": _gradient_variance,
     "laplacian": lambda psi: _kernels.laplacian(psi, _scale(psi)),
-    "near-pi": lambda psi: _steep_edges(psi, np.pi - 1e-6, wrap=True, most=1),
+    "near-pi": lambda psi: _steep_edges(psi, NEAR_PI, wrap=True, most=1),
     "phase-jump": lambda psi: _steep_edges(psi, np.pi, wrap=False, most=1),
     "uniform": lambda psi: np.ones(np.subtract(psi.shape, 1), np.int32),
 }

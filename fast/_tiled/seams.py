@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._masked.pieces import PIECE_SIDE, Pieces
+from ..._definitions.units import PHASE_STEP
 from .._runtime.build import kernels
-from .._runtime.inputs import PHASE_STEP, packed
+from .._runtime.inputs import packed
 from .._runtime.threads import run_parts
 from .solve import Local
 from .tiling import Indices, Tiling
@@ -26,24 +26,12 @@ class Seams(NamedTuple):
 
 def find_seams(tiling: Tiling) -> Seams:
     """The seams between tiles."""
-    pairs, stretches = _room(3 * len(tiling.tiles))  # a planar graph has under three edges a node
+    pairs, stretches = empty_seams(3 * len(tiling.tiles))  # a planar graph has under three edges a node
     first = _kernels.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride, pairs, stretches)
     return Seams(pairs[first:], stretches[first:])
 
 
-def split_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
-    """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
-    firsts = pieces.firsts()
-    pairs, stretches = _room(min(3 * int(firsts[-1]), tiling.rim_size // 2))
-    keys = np.empty(seams.spans[:, 2].max(initial=PIECE_SIDE), np.int64)
-    where = pieces.labels, tiling.stride, tiling.tiles, tiling.rim_starts, firsts
-    count = (
-        _kernels.split_seams(*where, *seams, local.rims, keys, pairs, stretches) if len(seams.pairs) else 0
-    )
-    return Seams(pairs[:count], stretches[:count])
-
-
-def measure_seams(seams: Seams, local: Local, workers: int) -> tuple[Floats, Floats]:
+def measure_seams(seams: Seams, local: Local, workers: int = 1) -> tuple[Floats, Floats]:
     """Each seam's median and weight. Medians are steps or, for congruent output, whole cycles."""
     medians, weights = np.empty(len(seams.pairs)), np.empty(len(seams.pairs))
 
@@ -71,5 +59,5 @@ def seam_statistics(
     return medians, weights
 
 
-def _room(count: int) -> Seams:
+def empty_seams(count: int) -> Seams:
     return Seams(np.empty((count, 2), np.int32), np.empty((count, 3), np.int32))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from operator import call
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase, packed
-from .._runtime.threads import spans
+from .._runtime.threads import run_all, spans
 from .poisson import solve_batch
 from .spectrum import inverse_eigenvalues
 from .tiling import Indices, Tiling
@@ -25,8 +26,8 @@ RIM_PADDING = 8  # seams are read eight samples at a time
 JOB_PIXELS = 2**19  # enough that handing a job to a thread costs nothing
 
 # glibc hands freed memory back to the system, to be faulted in again on the next call, when it exceeds
-# twice the largest block freed so far. One call's buffers come to just over twice its output, and the
-# faults would add half to its time, so free a larger block once. It is never touched and costs nothing.
+# twice the largest allocation freed so far. One call's buffers come to just over twice its output, and the
+# faults would add half to its time, so free a larger one once. It is never touched and costs nothing.
 np.empty(2**24, np.uint8)
 
 
@@ -44,6 +45,15 @@ def empty_local(psi: Phase, tiling: Tiling, congruent: bool) -> Local:
     rims = np.empty(tiling.rim_size + RIM_PADDING, np.float32)
     rims[-RIM_PADDING:] = 0
     return Local(phase, rims, congruent)
+
+
+def solve(
+    psi: Phase, tiling: Tiling, congruent: bool = False, integrate: bool = False, workers: int = 1
+) -> Local:
+    """The local solution of every tile."""
+    local = empty_local(psi, tiling, congruent)
+    run_all(call, list(solve_jobs(psi.reshape(-1), tiling, integrate, local)), workers)
+    return local
 
 
 def solve_jobs(psi: Phase, tiling: Tiling, integrate: bool, local: Local) -> Iterator[Callable[[], None]]:

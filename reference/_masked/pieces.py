@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._tiled.differences import Floats, Integers
+from ..._definitions.tiled import PIECE_SIDE
+from .._tiled.differences import Integers
+from .._tiled.tiling import Window
 
 Booleans = NDArray[np.bool_]
-Window = tuple[slice, slice]
-
-PIECE_SIDE = 8  # a tile with holes has no fast transform, so it is kept small
-SHORT_SEAM = 2  # samples: too few to outvote a wrong one
-SHORT_SEAM_TRUST = 2.0**-12  # as if σ were a quarter of a cycle and not one step
 
 
 def windows(tile: Integers, valid: Booleans) -> list[Window]:
@@ -41,8 +38,3 @@ def label_pieces(tiles: Integers, valid: Booleans) -> Integers:
         pieces[window] = np.where(labels > 0, count + labels - 1, -1)
         count += found
     return pieces
-
-
-def distrust_short_seams(weights: Floats, lengths: Integers) -> Floats:
-    """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
-    return np.where(lengths <= SHORT_SEAM, SHORT_SEAM_TRUST * weights, weights)

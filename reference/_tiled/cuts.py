@@ -6,20 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.tiled import PAIRING_CANDIDATES, PAIRING_RADIUS, PAIRING_ROUNDS
 from .differences import Integers
 
 Cell = tuple[int, int]
-
-RADIUS = 16  # cells, by Manhattan distance
-CANDIDATES = 8
-ROUNDS = 6
 
 
 def cut_length(charges: NDArray[np.int8]) -> Integers:
     """How many paths visit each cell."""
     unmatched = np.sign(charges)
     paths = []
-    for _ in range(ROUNDS):
+    for _ in range(PAIRING_ROUNDS):
         for positive, negative in _candidate_pairs(unmatched):
             if unmatched[positive] and unmatched[negative]:
                 unmatched[positive] = unmatched[negative] = 0
@@ -44,12 +41,12 @@ def _candidate_pairs(unmatched: NDArray[np.int8]) -> list[tuple[Cell, Cell]]:
 def _proposals(proposers: NDArray[Any], opposites: NDArray[Any]) -> Iterator[tuple[int, Cell, Cell]]:
     """Each proposer's nearest opposite residues in reach. Both lists are in row-major order."""
     for y, x in _cells(proposers):
-        first, last = np.searchsorted(opposites[:, 0], (y - RADIUS, y + RADIUS + 1))
+        first, last = np.searchsorted(opposites[:, 0], (y - PAIRING_RADIUS, y + PAIRING_RADIUS + 1))
         band = opposites[first:last]
         lengths = np.abs(band - (y, x)).sum(axis=1)
-        nearest = np.argsort(lengths, kind="stable")[:CANDIDATES]
+        nearest = np.argsort(lengths, kind="stable")[:PAIRING_CANDIDATES]
         for length, other in zip(lengths[nearest].tolist(), _cells(band[nearest]), strict=True):
-            if length <= RADIUS:
+            if length <= PAIRING_RADIUS:
                 yield length, (y, x), other
 
 

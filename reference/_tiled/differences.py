@@ -5,13 +5,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._definitions.units import CYCLE, PHASE_STEP, STEPS_PER_CYCLE
+
+__all__ = [
+    "CYCLE",
+    "PHASE_STEP",
+    "Floats",
+    "Integers",
+    "Phase",
+    "checked_phase",
+    "differences",
+    "differences_in_steps",
+    "radians",
+    "wrap",
+]
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Phase = NDArray[Any]
 """Wrapped phase: float64 radians, or uint8 with 256 levels a cycle."""
-
-CYCLE = 2 * np.pi
-PHASE_STEP = CYCLE / 256  # the report's δ
 
 
 def checked_phase(psi: ArrayLike) -> Phase:
@@ -42,6 +54,14 @@ def wrap(angle: Floats, cycle: float = CYCLE) -> Floats:
 
 def differences(psi: Phase) -> tuple[Floats, Floats]:
     """Wrapped differences in radians: rightward (H, W−1) and downward (H−1, W)."""
-    cycle, unit = (256.0, PHASE_STEP) if psi.dtype == np.uint8 else (CYCLE, 1.0)
+    cycle, unit = (STEPS_PER_CYCLE, PHASE_STEP) if psi.dtype == np.uint8 else (CYCLE, 1.0)
     values = psi.astype(np.float64)
     return unit * wrap(np.diff(values, axis=1), cycle), unit * wrap(np.diff(values, axis=0), cycle)
+
+
+def differences_in_steps(psi: Phase) -> tuple[Floats, Floats]:
+    """The rightward and downward differences to be fitted; whole numbers for 256-level input."""
+    right, down = (difference / PHASE_STEP for difference in differences(psi))
+    if psi.dtype == np.uint8:
+        right, down = np.rint(right), np.rint(down)
+    return right, down

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .differences import CYCLE, checked_phase, differences
+from ..._definitions.units import CYCLE
+from .differences import checked_phase, differences
 
 
 def residues(psi: ArrayLike) -> NDArray[np.int8]:

@@ -12,12 +12,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from ..._definitions.options import CRITERIA, check_choice
+from ..._definitions.tiled import DENSE_FRINGE, FIXED_POINT_STEP, NEAR_PI
+from ..._definitions.units import PHASE_STEP
 from .cuts import cut_length
-from .differences import PHASE_STEP, Floats, Integers, Phase, checked_phase, differences
+from .differences import Floats, Integers, Phase, checked_phase, differences
 from .residues import residues
 
 # The finest power of two at which the gradient variance of a cell still fits in int64.
-FIXED_POINT_STEP = 2.0**-23  # radians
 
 
 def cell_scores(psi: ArrayLike, criterion: str) -> Floats:
@@ -66,7 +67,7 @@ def paired_cut_length(psi: Phase) -> NDArray[Any]:
 
 def fringe_density(psi: Phase) -> NDArray[Any]:
     """D. The edges steeper than 3π/4."""
-    return _edge_sums(*(np.abs(g) > 3 * np.pi / 4 for g in differences(psi)))
+    return _edge_sums(*(np.abs(g) > DENSE_FRINGE for g in differences(psi)))
 
 
 def gradient_variance(psi: Phase) -> NDArray[Any]:
@@ -90,7 +91,7 @@ def laplacian(psi: Phase) -> NDArray[Any]:
 
 def near_pi(psi: Phase) -> NDArray[Any]:
     """G. Whether an edge is within 10⁻⁶ of half a cycle."""
-    return _edge_sums(*(np.abs(g) > np.pi - 1e-6 for g in differences(psi))) > 0
+    return _edge_sums(*(np.abs(g) > NEAR_PI for g in differences(psi))) > 0
 
 
 def phase_jump(psi: Phase) -> NDArray[Any]:

@@ -4,25 +4,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from .differences import PHASE_STEP, Floats, Integers
-
-MAD_TO_SIGMA = 1.4826
+from ..._definitions.tiled import MAD_TO_SIGMA
+from ..._definitions.units import PHASE_STEP
+from .differences import Floats, Integers
 
 
 def collect_seams(
-    local: Floats, right: Floats, down: Floats, pieces: Integers
+    local: Floats, right: Floats, down: Floats, owners: Integers
 ) -> tuple[Integers, Floats, Integers]:
-    """Eq. (2) for every pixel pair that crosses from a piece a to a later piece b.
+    """Eq. (2) for every pixel pair that crosses from a tile a to a later tile b; `owners` says whose each is.
 
     Returns the pairs (a, b) in order, their discrepancies end to end, and where each pair's start.
     """
-    a = np.concatenate([pieces[:, :-1].ravel(), pieces[:-1].ravel()])
-    b = np.concatenate([pieces[:, 1:].ravel(), pieces[1:].ravel()])
+    a = np.concatenate([owners[:, :-1].ravel(), owners[:-1].ravel()])
+    b = np.concatenate([owners[:, 1:].ravel(), owners[1:].ravel()])
     d = np.concatenate(
         [(local[:, :-1] + right - local[:, 1:]).ravel(), (local[:-1] + down - local[1:]).ravel()]
     )
     a, b, d = np.minimum(a, b), np.maximum(a, b), np.where(a < b, d, -d)
-    crossing = (a != b) & (a >= 0)
+    crossing = a != b
     a, b, d = a[crossing], b[crossing], d[crossing]
     pairs, lengths = np.unique(np.column_stack([a, b]), axis=0, return_counts=True)
     return pairs, d[np.lexsort((b, a))], np.concatenate([[0], np.cumsum(lengths)])

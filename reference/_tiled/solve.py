@@ -4,11 +4,10 @@ Phase is counted in steps δ from here on, so that 256-level input stays exact.
 """
 
 import numpy as np
-from scipy import ndimage
 
-from .._masked.pieces import Booleans
 from .differences import Floats, Integers
 from .poisson import solve_poisson
+from .tiling import Window, window
 
 CONSISTENT = 1e-3  # steps: far above rounding, and far below the whole cycle that a residue leaves
 
@@ -31,22 +30,15 @@ def solve_rectangle(right: Floats, down: Floats, integrate: bool) -> Floats:
     return solve_poisson(divergence(right, down)) if u is None else u
 
 
-def solve_ragged(right: Floats, down: Floats, inside: Booleans) -> Floats:
-    """Eq. (1) over the edges that join two pixels `inside`, with mean zero; one value for each such pixel."""
-    across, along = inside[:, :-1] & inside[:, 1:], inside[:-1] & inside[1:]
-    unit = np.eye(inside.size).reshape(*inside.shape, -1)[..., inside.ravel()]
-    operator = np.vstack([np.diff(unit, axis=1)[across], np.diff(unit, axis=0)[along]])
-    # Of all minimizers, lstsq returns the shortest, which is the one with mean zero.
-    u: Floats = np.linalg.lstsq(operator, np.concatenate([right[across], down[along]]), rcond=1e-9)[0]
-    return u
+def edges_within(right: Floats, down: Floats, box: Window) -> tuple[Floats, Floats]:
+    """The differences on the edges that join two pixels of a rectangle."""
+    rows, columns = box
+    return right[rows, columns.start : columns.stop - 1], down[rows.start : rows.stop - 1, columns]
 
 
-def solve(right: Floats, down: Floats, pieces: Integers, integrate: bool = False) -> Floats:
-    """The quantized local solution of every piece, side by side in one image; NaN where invalid."""
-    local = np.full(pieces.shape, np.nan)
-    for piece, (rows, columns) in enumerate(ndimage.find_objects(pieces + 1)):
-        inside = pieces[rows, columns] == piece
-        edges = right[rows, columns.start : columns.stop - 1], down[rows.start : rows.stop - 1, columns]
-        u = solve_rectangle(*edges, integrate).ravel() if inside.all() else solve_ragged(*edges, inside)
-        local[rows, columns][inside] = np.rint(u)
+def solve(right: Floats, down: Floats, tiles: Integers, integrate: bool = False) -> Floats:
+    """The quantized local solution of every tile, side by side in one image."""
+    local = np.empty((len(right), down.shape[1]))
+    for box in map(window, tiles):
+        local[box] = np.rint(solve_rectangle(*edges_within(right, down, box), integrate))
     return local

@@ -6,42 +6,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._backends.tiled import tiled
-from ._definitions.units import PHASE_STEP
+from ._definitions.units import PHASE_STEP, STEPS_PER_CYCLE
 from ._image import Image
 from ._settings import PLAIN, Settings
 from ._stopwatch import Stopwatch
-from .fast._repair.windows import whole_cells
 
 
-def solve_by_tiles(image: Image, settings: Settings, workers: int, watch: Stopwatch) -> Any:
+def solve_by_tiles(image: Image, settings: Settings, workers: int, watch: Stopwatch) -> NDArray[Any]:
     tiles = _partition(image.psi, settings)
     watch.lap("partition")
-    phase = tiled(settings.backend).unwrap_tiles(
+    return tiled(settings.backend).unwrap_tiles(
         image.psi,
         tiles,
         valid=image.valid,
         congruent=settings.congruent,
         integrate=settings.variant.integrate,
         workers=workers,
-        timings=watch.timings,
+        lap=watch.lap,
     )
-    watch.skip()
-    return phase
 
 
-def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]:
+def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None, backend: str = "fast") -> NDArray[Any]:
     """The report's output convention: each island's minimum at zero, in whole steps."""
-    if valid is None:
-        lowest = phase.min()
-    else:
-        from scipy import ndimage
-
-        islands, count = ndimage.label(valid)
-        minima = np.full(count + 1, np.inf, phase.dtype)
-        np.fmin.at(minima, islands.reshape(-1), phase.reshape(-1))
-        lowest = minima[islands]
-    surface: NDArray[Any] = np.rint((phase - lowest) / PHASE_STEP) * PHASE_STEP
-    return surface
+    return tiled(backend).as_surface(phase, valid)
 
 
 def tiles_of(image: Image, settings: Settings) -> NDArray[np.int64]:
@@ -49,16 +36,11 @@ def tiles_of(image: Image, settings: Settings) -> NDArray[np.int64]:
 
 
 def residues_of(image: Image, settings: Settings) -> NDArray[Any]:
-    charges: NDArray[Any] = tiled(settings.backend).residues(image.psi)
-    if image.valid is not None:
-        charges *= whole_cells(image.valid)
-    return charges
+    return tiled(settings.backend).valid_residues(image.psi, image.valid)
 
 
 def _partition(psi: NDArray[Any], settings: Settings) -> NDArray[np.int64]:
-    partition = tiled(settings.backend).partition_checked
-    tiles: NDArray[np.int64] = partition(psi, *settings.partition_options)
-    return tiles
+    return tiled(settings.backend).partition_checked(psi, *settings.partition_options)
 
 
 def as_in_the_report(image: Image, settings: Settings) -> Image:
@@ -67,7 +49,7 @@ def as_in_the_report(image: Image, settings: Settings) -> Image:
         return image
     psi, valid, weights, span = image
     if settings.variant.encode and psi.dtype != np.uint8:
-        psi = (np.rint(psi / np.float64(PHASE_STEP)) % 256).astype(np.uint8)
+        psi = (np.rint(psi / np.float64(PHASE_STEP)) % STEPS_PER_CYCLE).astype(np.uint8)
     if settings.variant.pad:
         margins = [(0, max(psi.shape) - side) for side in psi.shape]
         psi = np.pad(psi, margins)

@@ -149,23 +149,20 @@ def _draw_wrapped(psi: NDArray[Any], ax: Axes | None, colorbar: bool = True) -> 
 def _tile_graph(psi: ArrayLike, tiles: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.float64], list[int]]:
     """The two tiles of each seam, (E, 2, 4); the seams' weights; and which seams make the tree."""
     # Imported here because the reference loads SciPy.
-    from .reference._masked import pieces as _pieces
-    from .reference._tiled import differences as _differences
-    from .reference._tiled import join as _join
-    from .reference._tiled import reconstruct as _reconstruct
-    from .reference._tiled import seams as _seams
-    from .reference._tiled import solve as _solve
+    from .reference._tiled.differences import PHASE_STEP, checked_phase, differences_in_steps
+    from .reference._tiled.join import reliability_tree
+    from .reference._tiled.seams import collect_seams, seam_statistics
+    from .reference._tiled.solve import solve
+    from .reference._tiled.tiling import checked_tiles, tile_map
 
-    psi = _differences.checked_phase(psi)
-    tiles = _reconstruct.checked_tiles(tiles, psi.shape)
-    tiles = tiles[np.lexsort((tiles[:, 1], tiles[:, 0]))]
-    right, down = _reconstruct.differences_in_steps(psi)
-    pieces = _pieces.label_pieces(tiles, np.ones(psi.shape, bool))
-    local = _solve.solve(right, down, pieces)
-    pairs, discrepancies, starts = _seams.collect_seams(local, right, down, pieces)
-    _, weights = _seams.seam_statistics(discrepancies, starts, step=1.0)
-    chosen = _join.reliability_tree(len(tiles), pairs, weights)
-    return tiles[pairs], weights / _differences.PHASE_STEP**2, chosen
+    psi = checked_phase(psi)
+    tiles = checked_tiles(tiles, psi.shape)
+    right, down = differences_in_steps(psi)
+    pairs, discrepancies, starts = collect_seams(
+        solve(right, down, tiles), right, down, tile_map(tiles, psi.shape)
+    )
+    _, weights = seam_statistics(discrepancies, starts, step=1.0)
+    return tiles[pairs], weights / PHASE_STEP**2, reliability_tree(len(tiles), pairs, weights)
 
 
 def _image(name: str, values: ArrayLike, least_side: int = 1) -> NDArray[Any]:

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from tilings import CYCLE, STEP, any_tiles, dtypes, encode, grid, noisy_bowl, seeds, shapes, smooth_field
 
-from tilephase.fast._tiled.reconstruct import unwrap_tiles as fast_unwrap
-from tilephase.reference._tiled.reconstruct import unwrap_tiles as reference_unwrap
+from tilephase.fast import _masked as fast
+from tilephase.reference import _masked as reference
+
+fast_unwrap, reference_unwrap = fast.unwrap_tiles, reference.unwrap_tiles
 
 both = pytest.mark.parametrize("unwrap", [fast_unwrap, reference_unwrap], ids=["fast", "reference"])
 shares = st.sampled_from([0.0, 0.3, 0.6, 0.9, 0.99])
@@ -104,3 +106,16 @@ def test_a_seam_of_one_sample_does_not_outweigh_a_long_one(unwrap):
     valid[8, 8:15] = False
     phase = unwrap(truth * valid, grid(truth.shape, 8), valid=valid)
     assert np.mean(abs(phase - truth)[valid] < 1e-6) > 0.95
+
+
+@given(seeds, shapes, dtypes, shares | st.just(1.0))
+def test_residues_and_the_surface_convention_agree_bitwise(seed, shape, dtype, share):
+    rng = np.random.default_rng(seed)
+    mask = rng.random(shape) < share
+    valid = None if mask.all() else mask
+    psi, _ = encode(rng.uniform(0, CYCLE, shape), dtype)
+    np.testing.assert_array_equal(fast.valid_residues(psi, valid), reference.valid_residues(psi, valid))
+    phase = np.where(mask, rng.normal(0, 50, shape), np.nan).astype(np.result_type(dtype, np.float32))
+    np.testing.assert_array_equal(
+        fast.as_surface(phase, valid), reference.as_surface(phase, valid), strict=True
+    )

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from tilings import CYCLE, STEP, any_tiles, dtypes, encode, grid, noisy_bowl, seeds, shapes, smooth_field
 
 from tilephase import fast, reference
-from tilephase.fast._tiled.reconstruct import unwrap_tiles as fast_unwrap
-from tilephase.reference._tiled.reconstruct import unwrap_tiles as reference_unwrap
+from tilephase.fast._masked import unwrap_tiles as fast_unwrap
+from tilephase.reference._masked import unwrap_tiles as reference_unwrap
 
 both = pytest.mark.parametrize("backend", [fast, reference], ids=["fast", "reference"])
 both_unwrap = pytest.mark.parametrize("unwrap", [fast_unwrap, reference_unwrap], ids=["fast", "reference"])
@@ -123,11 +123,19 @@ def test_calls_from_several_threads_do_not_disturb_each_other():
 
 
 @both_unwrap
-def test_each_stage_adds_its_time(unwrap):
-    timings = {"solve": 100.0}
-    unwrap(np.zeros((9, 9)), grid((9, 9), 8), timings=timings)
-    assert set(timings) == {"solve", "seams", "join", "assemble"}
-    assert timings["solve"] > 100
+def test_each_stage_reports_its_end(unwrap):
+    for valid in None, ~np.eye(9, dtype=bool):
+        stages = []
+        unwrap(np.zeros((9, 9)), grid((9, 9), 8), valid=valid, lap=stages.append)
+        assert stages == ["solve", "seams", "join", "assemble"]
+
+
+@given(seeds, shapes, dtypes)
+def test_the_masked_route_without_its_additions_is_algorithm_2(seed, shape, dtype):
+    psi, _ = encode(np.random.default_rng(seed).uniform(0, CYCLE, shape), dtype)
+    tiles = any_tiles(seed, shape)
+    for backend, unwrap in (fast, fast_unwrap), (reference, reference_unwrap):
+        np.testing.assert_array_equal(unwrap(psi, tiles, congruent=False), backend.reconstruct(psi, tiles))
 
 
 @both

@@ -6,12 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tilings import STEP, any_tiles, seeds, shapes
 
-from tilephase.fast._masked.pieces import mask_tiles, piece_jobs
+from tilephase.fast._masked.pieces import mask_tiles
+from tilephase.fast._masked.seams import piece_seams
+from tilephase.fast._masked.solve import piece_jobs
 from tilephase.fast._tiled import seams as fast
 from tilephase.fast._tiled.solve import empty_local, solve_jobs
 from tilephase.reference._masked.pieces import label_pieces
+from tilephase.reference._masked.seams import piece_seams as reference_piece_seams
 from tilephase.reference._tiled import seams as reference
-from tilephase.reference._tiled.reconstruct import differences_in_steps
+from tilephase.reference._tiled.differences import differences_in_steps
 
 
 @pytest.mark.parametrize("backend", [fast, reference], ids=["fast", "reference"])
@@ -63,12 +66,10 @@ def test_seams_of_the_same_local_solutions_agree_bitwise(seed, shape, share, int
         *piece_jobs(psi.ravel(), tiling, pieces, local),
     ):
         job()
-    seams = fast.split_seams(fast.find_seams(tiling), tiling, pieces, local)
+    seams = piece_seams(fast.find_seams(tiling), tiling, pieces, local)
 
     solution = np.where(valid, local.phase.reshape(shape), np.float32(0)).astype(float)
-    pairs, *samples = reference.collect_seams(
-        solution, *differences_in_steps(psi), label_pieces(tiles, valid)
-    )
+    pairs, *samples = reference_piece_seams(solution, *differences_in_steps(psi), label_pieces(tiles, valid))
     np.testing.assert_array_equal(seams.pairs, pairs)
     np.testing.assert_array_equal(
         fast.measure_seams(seams, local, 1), reference.seam_statistics(*samples, step=1.0)

@@ -11,17 +11,14 @@ from tilings import CYCLE, any_tiles, dtypes, encode, grid, seeds, shapes, smoot
 
 from tilephase.fast._tiled import solve as fast
 from tilephase.fast._tiled.tiling import lay_out
+from tilephase.reference._masked.solve import solve_ragged
 from tilephase.reference._tiled import solve as reference
-from tilephase.reference._tiled.reconstruct import differences_in_steps
+from tilephase.reference._tiled.differences import differences_in_steps
 
 
 def solve_fast(psi, tiles, integrate):
     """The quantized local solutions, in steps above each tile's minimum."""
-    tiling = lay_out(tiles, psi.shape[1])
-    local = fast.empty_local(psi, tiling, congruent=False)
-    for job in fast.solve_jobs(psi.ravel(), tiling, integrate, local):
-        job()
-    return local.phase.reshape(psi.shape)
+    return fast.solve(psi, lay_out(tiles, psi.shape[1]), integrate=integrate).phase.reshape(psi.shape)
 
 
 @given(seeds, shapes, dtypes, st.booleans(), st.sampled_from([None, 8, 16, 32]), st.sampled_from([0, 0.4, 3]))
@@ -45,7 +42,7 @@ def test_fast_solution_is_the_reference_rounded(seed, shape, dtype, integrate, s
 @given(seeds, st.tuples(st.integers(1, 6), st.integers(1, 6)))
 def test_transform_minimizes_equation_1(seed, shape):
     edges = differences_in_steps(np.random.default_rng(seed).uniform(0, CYCLE, shape))
-    by_lstsq = reference.solve_ragged(*edges, np.ones(shape, bool)).reshape(shape)
+    by_lstsq = solve_ragged(*edges, np.ones(shape, bool)).reshape(shape)
     np.testing.assert_allclose(reference.solve_rectangle(*edges, integrate=False), by_lstsq, atol=1e-8)
 
 
@@ -68,8 +65,9 @@ def test_fast_integration_finds_a_residue_in_any_cell(side):
 
 def test_ties_round_to_even():
     psi = np.array([[0, 1, 10, 13]], np.uint8)  # less their means, ±0.5 and ±1.5
-    pieces = np.array([[0, 0, 1, 1]])
-    assert reference.solve(*differences_in_steps(psi), pieces, integrate=True).tolist() == [[0, 0, -2, 2]]
+    assert reference.solve(*differences_in_steps(psi), grid(psi.shape, 2), integrate=True).tolist() == [
+        [0, 0, -2, 2]
+    ]
     assert solve_fast(psi, grid(psi.shape, 2), integrate=True).tolist() == [[0, 0, 0, 4]]
 
 

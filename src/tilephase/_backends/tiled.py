@@ -1,5 +1,6 @@
 """The report's route, with masks and congruent output."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +10,9 @@ from ..fast import _masked
 
 
 class Tiled(Protocol):
-    def residues(self, psi: NDArray[Any]) -> NDArray[np.int8]: ...
+    def valid_residues(self, psi: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[np.int8]: ...
+
+    def as_surface(self, phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]: ...
 
     def partition_checked(
         self,
@@ -32,7 +35,7 @@ class Tiled(Protocol):
         congruent: bool,
         integrate: bool,
         workers: int,
-        timings: dict[str, float],
+        lap: Callable[[str], None],
     ) -> NDArray[Any]: ...
 
 

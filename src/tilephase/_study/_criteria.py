@@ -4,8 +4,8 @@ from itertools import product
 from typing import Any
 
 from .. import unwrap
+from .._definitions.options import CRITERIA
 from ..datasets import Scene
-from ..fast._tiled.partition import CRITERIA
 from ._drawing import bars, legend_above, panels
 from ._outcome import CHANGES, RMSE, SIDE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import SIDES, Plan

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .. import analyze
+from .._definitions.options import GEOMETRIES
 from ..datasets import Scene
-from ..fast._tiled.partition import GEOMETRIES
 from ._drawing import COLOURS, GEOMETRY_COLOURS, doublings, legend_above, panels
 from ._outcome import CHANGES, GEOMETRY, SIDE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import SIDES, Plan

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import datasets, fast
+from .._definitions.options import GEOMETRIES
 from ..datasets import Scene
-from ..fast._tiled.partition import GEOMETRIES
 from ._drawing import bars, doublings, legend_above, panels
 from ._outcome import GEOMETRY, RMSE, SUCCESS, TILES, Column, Outcome, Table
 from ._plan import Plan

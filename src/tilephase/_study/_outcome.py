@@ -70,7 +70,7 @@ def save_summary(description: str, sections: list[str], folder: Path) -> Path:
 
 
 def write_csv(path: Path, rows: list[Row]) -> None:
-    """An unknown figure is an empty cell."""
+    """An unknown figure is an empty field."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
         writer.writeheader()
@@ -81,12 +81,12 @@ def markdown(table: Table) -> str:
     lines = [
         [column.heading for column in table.columns],
         ["---:" if column.format else "---" for column in table.columns],
-        *([_cell(row, column) for column in table.columns] for row in table.rows),
+        *([_entry(row, column) for column in table.columns] for row in table.rows),
     ]
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+    return "".join(f"| {' | '.join(entries)} |\n" for entries in lines)
 
 
-def _cell(row: Row, column: Column) -> str:
+def _entry(row: Row, column: Column) -> str:
     ours, theirs = row.get(column.key), row.get(f"report_{column.key}")
     text = format(ours, column.format) if _is_known(ours) else "–"
     return f"{text} [{theirs:{column.format}}]" if _is_known(theirs) else text

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import Variant, fast, reference, unwrap
+from .._definitions.units import PHASE_STEP, STEPS_PER_CYCLE
 from ..datasets import Scene
 
 Row = dict[str, Any]
@@ -50,7 +51,7 @@ def observed(scene: Scene) -> NDArray[np.float32]:
 
 def encoded(scene: Scene) -> NDArray[np.uint8]:
     """The input of the timings: 256 levels a cycle, padded to a square. It is made outside the timer."""
-    levels = np.rint(observed(scene) / np.float64(2 * np.pi / 256)) % 256
+    levels = np.rint(observed(scene) / np.float64(PHASE_STEP)) % STEPS_PER_CYCLE
     return np.pad(levels.astype(np.uint8), [(0, max(levels.shape) - side) for side in levels.shape])
 
 

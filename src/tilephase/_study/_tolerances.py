@@ -6,7 +6,7 @@ from operator import itemgetter
 from statistics import geometric_mean
 from typing import Any
 
-from ..fast._tiled.partition import CRITERIA
+from .._definitions.options import CRITERIA
 from ._drawing import GEOMETRY_COLOURS, doublings, legend_above, panels
 from ._outcome import GEOMETRY, SIDE, Column, Outcome, Table
 from ._plan import Plan

@@ -1,0 +1,50 @@
+"""The output, island by island."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.units import PHASE_STEP
+from .._runtime.build import kernels
+from .._runtime.threads import run_parts
+from .._tiled.assemble import Floats
+from .._tiled.solve import Local
+from .._tiled.tiling import Indices, Tiling
+from .pieces import Pieces
+
+_kernels = kernels("assemble")
+
+
+def assemble_pieces(
+    local: Local, tiling: Tiling, pieces: Pieces, offsets: Floats, roots: Indices, workers: int
+) -> None:
+    """Finish a masked image, island by island. Overwrites `offsets`."""
+    firsts = pieces.firsts()
+    if local.congruent:
+        _kernels.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
+    else:
+        lowest = np.zeros(len(offsets))  # by root, whose own offset is 0
+        np.minimum.at(lowest, roots, offsets)
+        offsets -= lowest[roots]
+
+    def assemble(start: int, stop: int) -> None:
+        where = tiling.stride, tiling.tiles[start:stop], pieces.labels, firsts[start : stop + 1]
+        _kernels.assemble_pieces(local.phase, *where, offsets, local.congruent)
+
+    run_parts(assemble, len(tiling.tiles), workers)
+
+
+def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]:
+    """Any unwrapped phase in the report's convention: each island's minimum at zero, in whole steps."""
+    if valid is None:
+        lowest = phase.min()
+    else:
+        from scipy import ndimage
+
+        islands, count = ndimage.label(valid)
+        minima = np.full(count + 1, np.inf, phase.dtype)
+        np.fmin.at(minima, islands.reshape(-1), phase.reshape(-1))
+        lowest = minima[islands]
+    surface: NDArray[Any] = np.rint((phase - lowest) / PHASE_STEP) * PHASE_STEP
+    return surface

@@ -1,0 +1,30 @@
+"""The seams between pieces."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.tiled import PIECE_SIDE, SHORT_SEAM, SHORT_SEAM_TRUST
+from .._runtime.build import kernels
+from .._tiled.seams import Seams, empty_seams
+from .._tiled.solve import Local
+from .._tiled.tiling import Indices, Tiling
+from .pieces import Pieces
+
+_kernels = kernels("seams")
+
+
+def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
+    """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
+    firsts = pieces.firsts()
+    pairs, stretches = empty_seams(min(3 * int(firsts[-1]), tiling.rim_size // 2))
+    keys = np.empty(seams.spans[:, 2].max(initial=PIECE_SIDE), np.int64)
+    where = pieces.labels, tiling.stride, tiling.tiles, tiling.rim_starts, firsts
+    count = (
+        _kernels.split_seams(*where, *seams, local.rims, keys, pairs, stretches) if len(seams.pairs) else 0
+    )
+    return Seams(pairs[:count], stretches[:count])
+
+
+def distrust_short_seams(weights: NDArray[np.float64], lengths: Indices) -> None:
+    """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
+    weights *= np.where(lengths <= SHORT_SEAM, SHORT_SEAM_TRUST, 1.0)
