@@ -14,7 +14,8 @@ class PhaseRangeWarning(UserWarning):
 
 _CLEARLY_WIDE = 1.05  # cycles
 _NARROW = 0.35  # cycles; phase given in units of π spans 0.32
-_SAMPLED_LINES = 64
+_HALF = 0.45, 0.505  # cycles; the span of an arctangent
+_SAMPLED_LINES, _FEWEST_LINES, _USUAL_STEP = 64, 16, 8
 _LEAST_JUMPS = 4
 
 
@@ -31,13 +32,21 @@ def unit_complaint(image: Image) -> str | None:
             f"phase spans only {image.span:.2g} of a cycle, yet jumps across that range as wrapped phase "
             f"does; if it is not in radians, {advice}"
         )
+    if _HALF[0] < image.span < _HALF[1] and _wraps_within_its_range(image):
+        return (
+            "phase spans half a cycle, and jumps across that range as wrapped phase does; if it comes from "
+            "arctan(y / x), use arctan2(y, x), or else pass period= with half a cycle and halve the result"
+        )
     return None
 
 
 def _wraps_within_its_range(image: Image) -> bool:
     """Whether neighbours jump from one end of the range to the other, which weak phase does not do."""
     width = 2 * np.pi * image.span
-    samples = [_sampled_lines(image, axis) for axis in (0, 1)]
+    # Honest phase mostly ends here, at the cost of a few passes over a few lines.
+    if not any(_has_jump(_sampled_lines(image.psi, axis), 0.85 * width) for axis in (0, 1)):
+        return False
+    samples = [_valid_lines(image, axis) for axis in (0, 1)]
     if sum(np.count_nonzero(abs(np.diff(lines)) > 0.85 * width) for lines in samples) < _LEAST_JUMPS:
         return False
     # A sharp step also jumps across the range, but has no values in between.
@@ -46,8 +55,17 @@ def _wraps_within_its_range(image: Image) -> bool:
     return bool(between.mean() > 0.05)
 
 
-def _sampled_lines(image: Image, axis: int) -> NDArray[Any]:
-    """Some rows, or some columns as rows, with NaN at invalid pixels."""
-    step = max(1, image.psi.shape[axis] // _SAMPLED_LINES)
-    lines = image.psi.swapaxes(0, axis)[::step]
-    return lines if image.valid is None else np.where(image.valid.swapaxes(0, axis)[::step], lines, np.nan)
+def _has_jump(lines: NDArray[Any], height: float) -> bool:
+    steps = lines[:, 1:] - lines[:, :-1]
+    return bool(steps.size and np.abs(steps, out=steps).max() > height)
+
+
+def _sampled_lines(array: NDArray[Any], axis: int) -> NDArray[Any]:
+    """Some rows, or some columns as rows."""
+    side = array.shape[axis]
+    return array.swapaxes(0, axis)[:: max(1, min(side // _FEWEST_LINES, _USUAL_STEP), side // _SAMPLED_LINES)]
+
+
+def _valid_lines(image: Image, axis: int) -> NDArray[Any]:
+    lines = _sampled_lines(image.psi, axis)
+    return lines if image.valid is None else np.where(_sampled_lines(image.valid, axis), lines, np.nan)

@@ -56,3 +56,28 @@ def test_a_scanners_tiny_range_warns(real_data):
     phase = io.read(real_data / "files/romeo/Phase.nii")
     with pytest.warns(PhaseRangeWarning, match="spans only"):
         unwrap(phase, axes=(0, 1))
+
+
+@pytest.mark.parametrize("shape", [(16, 16), (60, 70), (700, 600)])
+@pytest.mark.parametrize("slopes", [(0.3, 0.11), (0.21, 0), (0, 0.23)])
+@pytest.mark.parametrize("noise", [0, 0.2])
+def test_phase_that_wraps_every_half_cycle_warns(shape, slopes, noise):
+    truth = ramp(shape, *slopes) + noise * np.random.default_rng(0).normal(size=shape)
+    for phase in np.arctan(np.tan(truth)), truth % np.pi:
+        with pytest.warns(PhaseRangeWarning, match="arctan2"):
+            unwrap(phase, mask=truth < 60)
+
+
+def test_the_advice_on_half_cycles_gives_the_phase():
+    result = unwrap(np.arctan(np.tan(TRUTH)), period=np.pi) / 2
+    assert_allclose(result, TRUTH, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [TRUTH, np.sin(TRUTH), NOISE, (TRUTH > 15) + NOISE / 100, np.where(TRUTH > 15, np.nan, TRUTH)],
+    ids=["tilt", "ripple", "noise", "step", "masked"],
+)
+def test_honest_phase_that_spans_half_a_cycle_is_silent(shape):
+    phase = 3.1 * (shape - np.nanmin(shape)) / (np.nanmax(shape) - np.nanmin(shape))
+    assert_allclose(unwrap(phase), phase)
