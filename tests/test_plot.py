@@ -91,7 +91,7 @@ def test_bad_input():
 
 def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    with pytest.raises(ImportError, match=r'pip install "tilephase\[plot\]"'):
+    with pytest.raises(ImportError, match="pip install matplotlib"):
         plot.wrapped(np.zeros((3, 3)))
 
 

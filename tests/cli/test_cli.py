@@ -197,7 +197,7 @@ def test_one_bad_file_does_not_stop_the_rest(run):
         ("in.npy -o out.npy --reference 70,0", 1, "outside the image"),
         ("in.npy -o out.npy --volume", 1, "three dimensions"),
         ("in.npy -o out.npy --units siemens", 1, "look like radians"),
-        ("ints.npy -o out.npy", 1, "--period 8192"),
+        ("ints.npy -o out.npy", 1, "for one cycle, as --period"),
         ("ints.npy -o out.npy --units siemens", 1, "0 to 4096 or -4096 to 4096"),
         ("in.npy --mask two.npz -o out.npy", 1, "--mask-dataset NAME: a (2×2), b (2×2)"),
         ("in.npy -o out.npy --memory 100", 2, "500MB"),
@@ -250,7 +250,7 @@ def test_without_extras_npy_and_the_demo_work_and_the_rest_says_what_to_install(
     done = run_process(
         "unwrap in.npy a.nii -o out", absent + "\nfrom tilephase._cli import main; main(['demo'])"
     )
-    assert 'pip install "tilephase[nifti]"' in done.stderr
+    assert "pip install nibabel" in done.stderr
     assert done.stdout.count("success") == 2
     assert sorted(map(str, Path().rglob("*.*"))) == ["a.nii", "in.npy", "out/in.npy"]
 

@@ -18,7 +18,8 @@ from numpy.testing import assert_array_equal
 from tilephase import io
 
 STREAMED = ["a.npy", "a.h5", "a.zarr", "a.tif", "a.tif:geotiff", "a.img", "a.unw", "a.unw:gamma"]
-WRITTEN = [*STREAMED, "a.npz", "a.mat", "a.nii", "a.nii.gz", "a.csv", "a.TSV", "a.unw:isce", "a.unw:roipac"]
+STREAMED += ["a.nc", "a.grd", "a.nii"]
+WRITTEN = [*STREAMED, "a.npz", "a.mat", "a.nii.gz", "a.csv", "a.TSV", "a.unw:isce", "a.unw:roipac"]
 PHASE = np.random.default_rng(0).uniform(-3, 3, (37, 53)).astype(np.float32)
 PHASE[5, 7] = np.nan
 

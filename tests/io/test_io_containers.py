@@ -1,7 +1,9 @@
 """NumPy, HDF5, Zarr, MATLAB and NIfTI, against files made by their own libraries."""
 
 import gzip
+import struct
 import zipfile
+import zlib
 from contextlib import suppress
 from io import BytesIO
 
@@ -191,3 +193,50 @@ def test_real_containers(real_data):
             io.read(files / "romeo" / name), nibabel.load(files / "romeo" / name).get_fdata(), 1e-6
         )
     assert np.ptp(io.read(files / "romeo/Phase.nii", unscaled=True)) == pytest.approx(2 * np.pi, abs=0.01)
+
+
+def matlab_element(kind, body):
+    return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("kind", [b"string", b"table"])
+def test_matlab_objects_are_passed_over(tmp_path, kind, compressed):
+    def matrix(flags, *parts):
+        return matlab_element(14, matlab_element(6, struct.pack("<II", flags, 0)) + b"".join(parts))
+
+    def numbers(flags, shape, kind, content):
+        return matrix(flags, *map(matlab_element, (5, 1, kind), (struct.pack("<ii", *shape), b"", content)))
+
+    handle = numbers(13, (6, 1), 6, struct.pack("<6I", 0xDD000000, 2, 1, 1, 1, 1))
+    held = matrix(17, *(matlab_element(1, word) for word in (b"note", b"MCOS", kind)), handle)
+    if compressed:
+        packed = zlib.compress(held)
+        held = struct.pack("<II", 15, len(packed)) + packed
+    saved = BytesIO()
+    scipy.io.savemat(saved, {"phase": PHASE, "cells": np.array([1, "a"], object)}, do_compression=compressed)
+    header, variables = saved.getvalue()[:128], saved.getvalue()[128:]
+    subsystem = numbers(9, (2, 8), 2, bytes(16))
+    (tmp_path / "a.mat").write_bytes(header + held + variables + held + subsystem)
+    assert_array_equal(io.read(tmp_path / "a.mat"), PHASE)
+
+
+def test_a_nifti_is_written_with_its_extensions_and_byte_order(tmp_path):
+    image = nibabel.Nifti1Image(PHASE, np.eye(4), nibabel.Nifti1Header(endianness=">"))
+    image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", b"kept"))
+    nibabel.save(image, tmp_path / "a.nii")
+    for name in "b.nii", "b.nii.gz":
+        io.write(tmp_path / name, -PHASE, like=io.open(tmp_path / "a.nii"))
+        written = nibabel.load(tmp_path / name)
+        assert_array_equal(written.get_fdata(), -PHASE)
+        assert written.header.extensions[0].get_content() == b"kept"
+
+
+@pytest.mark.parametrize("name", ["a.dcm", "IM0001", "series", "scan.PAR", "scan.REC"])
+def test_a_scanners_own_files_name_their_converter(tmp_path, name):
+    (tmp_path / "series").mkdir()
+    (tmp_path / "other.par").write_text("range_samples: 33\nazimuth_lines: 1\n")
+    for path in "a.dcm", "IM0001", "series/1", "scan.PAR", "scan.REC":
+        (tmp_path / path).write_bytes(bytes(128) + (b"data" if path.startswith("scan") else b"DICM"))
+    with pytest.raises(ValueError, match="dcm2niix"):
+        io.open(tmp_path / name)

@@ -3,20 +3,21 @@
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from .. import io
 from .._arguments import as_stack, checked_reference
 from ..io._formats import BY_NAME
+from ..io._reading import open_beside
 from ..io._source import with_nan
 from ..io._windows import Array, Shape
-from ._units import SCANNERS, period_of, scanner_encoding
+from ._patterns import filled
+from ._units import Unit, unit_of
 from ._views import View
 
-READING_FLAGS = ("dataset", "band", "format", "header", "width", "height", "dtype", "byte_order", "nodata")
+READING_FLAGS = ("dataset", "band", "format", "width", "height", "dtype", "byte_order", "nodata")
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,7 @@ class Inputs:
     phase: View
     mask: View | None
     weights: View | None
-    period: float | None
-    units: str
+    unit: Unit
     is_volume: bool  # along the third axis from the end
     reference: tuple[int, ...] | None  # as an index into the last axes
 
@@ -37,29 +37,25 @@ class Inputs:
 
 def open_inputs(path: str, arguments: Namespace) -> Inputs:
     options = {name: getattr(arguments, name) for name in (*READING_FLAGS, "unscaled", "max_pixels")}
-    source = io.open(path, **options)
+    source = io.open(path, header=filled(arguments.header, path), **options)
     if source.dtype.kind == "b":
         raise ValueError("it holds booleans, which are a mask and not a phase")
-    mask, weights = (_open_companion(role, source, arguments) for role in ("mask", "weights"))
+    mask, weights = (_open_companion(role, path, source, arguments) for role in ("mask", "weights"))
     axes, volume_axis = _axes(source, arguments)
     # The library checks shapes and axes, before anything is read.
     stack = as_stack(
         _stand_in(source, 0.0), _stand_in(mask, True), _stand_in(weights, 0.0), None, axes, volume_axis
     )
     phase = View(source, tuple(source.shape[axis] for axis in stack.order), stack.order, source.dtype)
-    period = period_of(source, arguments)
-    units = arguments.units or _implied_units(source, period)
-    if arguments.units in SCANNERS:
-        encoding = scanner_encoding(source, arguments.units)
-        phase = replace(phase, dtype=np.result_type(source.dtype, np.float32), convert=encoding.radians)
-        units += f" {encoding.low:g} to {encoding.high:g}"
+    unit = unit_of(source, arguments)
+    if unit.is_scanners:
+        phase = replace(phase, dtype=np.result_type(source.dtype, np.float32), convert=unit.encoding.radians)
     return Inputs(
         source=source,
         phase=phase,
         mask=_aligned(mask, phase.shape, stack.order, _as_mask),
-        weights=_aligned(weights, phase.shape, stack.order, _as_weights),
-        period=period,
-        units=units,
+        weights=_aligned(weights, phase.shape, stack.order, partial(_as_weights, arguments.min_weight)),
+        unit=unit,
         is_volume=stack.is_volume,
         reference=checked_reference(arguments.reference, stack),
     )
@@ -70,22 +66,12 @@ def _stand_in(source: io.Source | None, value: float) -> Array | None:
     return None if source is None else np.broadcast_to(value, source.shape)
 
 
-def _implied_units(source: io.Source, period: float | None) -> str:
-    if period is not None:
-        return f"period {period:g}"
-    return "256 levels" if source.dtype == np.uint8 else "rad"
-
-
-def _open_companion(role: str, phase: io.Source, arguments: Namespace) -> io.Source | None:
+def _open_companion(role: str, name: str, phase: io.Source, arguments: Namespace) -> io.Source | None:
     path, dataset = getattr(arguments, role), getattr(arguments, f"{role}_dataset")
     if path is None and dataset is None:
         return None
-    options: dict[str, Any] = {"format": phase.format} if path is None else {}
-    if BY_NAME[phase.format].flat:  # a raster without a header of its own is laid out as the phase is
-        big = phase._stored.dtype.byteorder == ">" or phase.format == "gamma"
-        options |= {"height": phase.shape[-2], "width": phase.shape[-1], "byte_order": "big" if big else None}
     try:
-        return io.open(Path(path or phase.path), dataset=dataset, max_pixels=arguments.max_pixels, **options)
+        return open_beside(phase, filled(path, name), dataset, arguments.max_pixels)
     except ValueError as error:
         raise ValueError(f"--{role}: {str(error).replace('dataset=', f'--{role}-dataset ')}") from error
 
@@ -126,6 +112,7 @@ def _as_mask(values: Array) -> Array:
     return np.asarray((plain != 0) & ~np.isnan(plain))
 
 
-def _as_weights(values: Array) -> Array:
+def _as_weights(least: float | None, values: Array) -> Array:
     real = np.abs(values) if values.dtype.kind == "c" else with_nan(values)
-    return real.astype(np.result_type(real.dtype, np.float32), copy=False)
+    real = real.astype(np.result_type(real.dtype, np.float32), copy=False)
+    return real if least is None else np.where(real >= least, real, np.nan)

@@ -13,8 +13,9 @@ from .._units import PhaseRangeWarning
 
 KEYWORD = re.compile(
     r"(?<![\w/.'-])(dataset|band|format|header|width|height|dtype|byte_order|max_pixels|period|overwrite|block"
-    r"|memory|scheduler)=(True\b)?"
+    r"|memory|scheduler|bridge|wrap_around|echo_axis|echo_times|volume_axis|reference)=(True\b)?"
 )
+SWITCHED_OFF = re.compile(r"\b(repair|congruent)=False\b")
 EXPECTED = (ValueError, TypeError, OSError, ImportError)
 
 
@@ -33,7 +34,10 @@ def say(message: str) -> None:
 
 def in_flags(message: str) -> str:
     """One line, with the library's keywords turned into flags: ``period=360`` into ``--period 360``."""
-    return " ".join(KEYWORD.sub(lambda found: f"--{found[1].replace('_', '-')} ", message).split())
+    flagged = KEYWORD.sub(
+        lambda found: f"--{found[1].replace('_', '-')} ", SWITCHED_OFF.sub(r"--no-\1", message)
+    )
+    return re.sub(r" ([;,])", r"\1", " ".join(flagged.split()))
 
 
 def explain(error: BaseException) -> str:

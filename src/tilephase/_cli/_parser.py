@@ -1,5 +1,6 @@
 """The flags and their help."""
 
+import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from pathlib import Path
@@ -10,13 +11,15 @@ from ..fast._runtime.build import INSTRUCTION_SET
 from ..fast._tiled.partition import CRITERIA, GEOMETRIES
 
 UNITS = ("rad", "deg", "cycles", "siemens", "philips")
+LABEL_TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "float32")
 SIZE = re.compile(r"(\d+(?:\.\d*)?|\.\d+) *([kmgt])(i?)b?", re.IGNORECASE)
 EXAMPLES = """examples:
   tilephase unwrap wrapped.npy -o unwrapped.npy
-  tilephase unwrap ifg.tif --weights coherence.tif -o unw.tif --labels regions.tif
+  tilephase unwrap ifg.tif --weights coherence.tif --min-weight 0.3 -o unw.tif --labels regions.tif
   tilephase unwrap filt.int --width 2048 -o filt.unw
   tilephase unwrap phase.nii.gz --units siemens --mask brain.nii.gz -o unwrapped.nii.gz
-  tilephase unwrap frames/*.png -o unwrapped/ --suffix .tif"""
+  tilephase unwrap frames/*.png -o unwrapped/ --suffix .tif
+  tilephase unwrap */filt_fine.int --weights '{dir}/filt_fine.cor' -o '{dir}/filt_fine.unw'"""
 
 
 class _Parser(ArgumentParser):
@@ -42,6 +45,12 @@ def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise ArgumentTypeError(f"expected a whole number of at least 1, not {text!r}")
     return int(text)
+
+
+def weight(text: str) -> float:
+    if not 0 <= float(text) < math.inf:
+        raise ArgumentTypeError(f"expected a weight of at least 0, not {text!r}")
+    return float(text)
 
 
 def budget(text: str) -> int | str:
@@ -85,8 +94,8 @@ def _add_unwrap(commands: Any) -> None:
         "unwrap",
         help="unwrap files",
         usage="%(prog)s INPUT [INPUT ...] -o OUTPUT [options]",
-        description="Unwrap phase into radians. Formats: NumPy, HDF5, Zarr, MATLAB, GeoTIFF, TIFF, PNG,\n"
-        "BMP, NIfTI, CSV, ENVI, ISCE, ROI_PAC, GAMMA and raw rasters.",
+        description="Unwrap phase into radians. Formats: NumPy, HDF5, netCDF, GMT, Zarr, MATLAB, GeoTIFF,\n"
+        "TIFF, PNG, BMP, NIfTI, CSV, ENVI, ISCE, ROI_PAC, GAMMA and raw rasters.",
         epilog=EXAMPLES,
         formatter_class=RawDescriptionHelpFormatter,
     )
@@ -95,7 +104,7 @@ def _add_unwrap(commands: Any) -> None:
     for title, flags in {
         "output": _output_flags,
         "input": _input_flags,
-        "rasters without a header": _raster_flags,
+        "flat rasters": _raster_flags,
         "validity": _validity_flags,
         "stacks and volumes": _stack_flags,
         "method": _method_flags,
@@ -108,8 +117,10 @@ def _output_flags(group: Any) -> None:
     add = group.add_argument
     add("-o", "--output", required=True, help="a file, whose suffix tells the format, or a folder")
     add("--labels", metavar="OUT", help="write the regions that are each unwrapped consistently")
+    add("--labels-dtype", choices=LABEL_TYPES, metavar="TYPE", help="default: uint32; uint8 for GAMMA")
     add("--min-region", type=positive, metavar="PIXELS", help="smaller regions get label 0")
     add("--plot", metavar="OUT.png", help="draw the input, residues and tiles, result and labels")
+    add("--keep-units", action="store_true", help="write the result in the input's unit, not in radians")
     add("--suffix", metavar=".EXT", help="of the outputs in a folder (default: as the input)")
     add("--output-format", metavar="NAME", help="such as envi, isce, roipac, gamma or raw")
     add("--overwrite", action="store_true", help="replace existing outputs, but never an input")
@@ -136,7 +147,7 @@ def _raster_flags(group: Any) -> None:
     add("--width", type=positive, metavar="N", help="pixels in a line")
     add("--height", type=positive, metavar="N", help="lines (default: from the size)")
     add("--dtype", metavar="TYPE", help="complex64, float32, uint16..., or SNAPHU's alt-line or alt-sample")
-    add("--byte-order", choices=("little", "big"), help="default: little")
+    add("--byte-order", choices=("little", "big"), help="of flat inputs and outputs, whatever a header says")
 
 
 def _validity_flags(group: Any) -> None:
@@ -145,6 +156,7 @@ def _validity_flags(group: Any) -> None:
     add("--mask-dataset", metavar="NAME", help="its array, in that file or else in the input")
     add("--weights", metavar="FILE", help="coherence or magnitude: larger is more trusted")
     add("--weights-dataset", metavar="NAME", help="its array, in that file or else in the input")
+    add("--min-weight", type=weight, metavar="X", help="mask the pixels that weigh less, and bridge")
     add("--bridge", action="store_true", help="level the islands of valid pixels across the gaps")
     add("--reference", type=integers, metavar="ROW,COL", help="a pixel that keeps its wrapped value")
 
@@ -160,8 +172,14 @@ def _stack_flags(group: Any) -> None:
 
 def _method_flags(group: Any) -> None:
     add = group.add_argument
-    add("--no-repair", action="store_false", dest="repair", help="faster, and as good on clean data")
-    add("--no-congruent", action="store_false", dest="congruent", help="give the least-squares surface")
+    add(
+        "--no-repair",
+        action="store_false",
+        dest="repair",
+        help="run the report's tiled method, which is less robust",
+    )
+    help = "round to 256 levels a cycle; only with --no-repair is that the least-squares surface"
+    add("--no-congruent", action="store_false", dest="congruent", help=help)
     add("--geometry", choices=GEOMETRIES, default="grid", metavar="NAME", help="%(choices)s")
     add("--tile", type=positive, default=8, metavar="SIDE", help="default: %(default)s")
     add("--criterion", choices=CRITERIA, default="residues", metavar="NAME", help="%(choices)s")

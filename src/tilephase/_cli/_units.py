@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arguments import likely_period
 from .._units import PhaseRangeWarning
 from ..io import Source
+from ..io._formats import BY_NAME
 from ..io._source import with_nan
 from ..io._windows import Array
 
@@ -17,7 +19,7 @@ STRIP_PIXELS = 1 << 22
 
 
 class Encoding(NamedTuple):
-    """A scanner's values for −π and for π."""
+    """The input's values for −π and for π."""
 
     low: float
     high: float
@@ -27,14 +29,35 @@ class Encoding(NamedTuple):
         zero, cycle = (self.low + self.high) / 2, self.high - self.low
         return np.asarray((levels - zero) * (math.tau / cycle))
 
+    def from_radians(self, phase: Array) -> Array:
+        zero, cycle = (self.low + self.high) / 2, self.high - self.low
+        return np.asarray(phase.astype(np.float64) * (cycle / math.tau) + zero)
+
+
+class Unit(NamedTuple):
+    name: str
+    period: float | None  # for the library, which takes None for radians and for 256 levels
+    encoding: Encoding
+    is_scanners: bool = False  # whether the command converts it to radians, since its zero is elsewhere
+
 
 TWELVE_BITS = Encoding(0, 4096)
 # As stored, and once scaled.
 SCANNERS = {"siemens": (TWELVE_BITS, Encoding(-4096, 4096)), "philips": (TWELVE_BITS, Encoding(-3142, 3142))}
 
 
-def period_of(source: Source, arguments: Namespace) -> float | None:
-    """The `period` for the library, which is None for radians."""
+def unit_of(source: Source, arguments: Namespace) -> Unit:
+    name, period = arguments.units, _period(source, arguments)
+    if name in SCANNERS:
+        encoding = _scanner_encoding(source, name)
+        return Unit(f"{name} {encoding.low:g} to {encoding.high:g}", None, encoding, is_scanners=True)
+    eight_bits = source.dtype == np.uint8
+    cycle = period or (256 if eight_bits else math.tau)
+    implied = f"period {period:g}" if period else "256 levels" if eight_bits else "rad"
+    return Unit(name or implied, period, Encoding(-cycle / 2, cycle / 2))
+
+
+def _period(source: Source, arguments: Namespace) -> float | None:
     if source.dtype.kind == "c" and (arguments.units not in (None, "rad") or arguments.period is not None):
         raise ValueError("the phase is complex, so its angle is in radians; leave out --units and --period")
     if arguments.units == "rad" and source.dtype.kind in "fc":
@@ -47,7 +70,7 @@ def period_of(source: Source, arguments: Namespace) -> float | None:
     return period
 
 
-def scanner_encoding(source: Source, scanner: str) -> Encoding:
+def _scanner_encoding(source: Source, scanner: str) -> Encoding:
     """Which of the scanner's encodings this is: the header tells, or else the sign of the values."""
     scale, offset = source._stored.scale, source._stored.offset
     least, greatest = _limits(source)
@@ -74,10 +97,11 @@ def _check_unit_is_known(source: Source) -> None:
     eight_bits = source.dtype == np.uint8
     if stored.dtype.kind in "iu" and not eight_bits and abs(stored.scale) >= 1:
         least, greatest = _limits(source)
-        example = 1 << int(greatest - least).bit_length()
+        example = likely_period(least, greatest)
+        advice = "as --period" if example is None else f"such as --period {example}"
         raise ValueError(
             f"it holds integers from {least:g} to {greatest:g}, so its unit is unknown; "
-            f"pass --units, or its value for one cycle, such as --period {example}"
+            f"pass --units, or its value for one cycle, {advice}"
         )
 
 
@@ -99,10 +123,11 @@ def _warn_if_scaled_away(source: Source) -> None:
 
 def _limits(source: Source) -> tuple[float, float]:
     """The least and greatest valid value, read in strips; zeros if there is none."""
-    rows = max(1, STRIP_PIXELS // math.prod(source.shape[1:]))
+    axis = source.ndim - 1 if BY_NAME[source.format].column_major else 0
+    step = max(1, STRIP_PIXELS * source.shape[axis] // math.prod(source.shape))
     extremes = []
-    for start in range(0, source.shape[0], rows):
-        values = with_nan(source[start : start + rows])
+    for start in range(0, source.shape[axis], step):
+        values = with_nan(source[(slice(None),) * axis + (slice(start, start + step),)])
         if (finite := values[np.isfinite(values)]).size:
             extremes += [float(finite.min()), float(finite.max())]
     return min(extremes, default=0.0), max(extremes, default=0.0)

@@ -4,89 +4,56 @@ import math
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import fields, replace
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from .._blocks import fits_in_memory, spill_bytes, stream
-from .._image import output_dtype
 from .._progress import progress
 from .._settings import Settings
 from .._unwrap import analyze, unwrap
 from ..io._staging import Staging
 from ..io._windows import Array
-from ..io._writing import create_staged
 from ._inputs import Inputs
-from ._plot import draw_middle, stage_plot
-from ._views import View
+from ._islands import CountingIslands
+from ._outputs import Outputs, opened_outputs
+from ._places import Paths
+from ._plot import draw_middle
 
 PIECE_PIXELS = 1 << 22  # of a stack at a time: enough for threads to share, few enough to show progress
-
-
-class Paths(NamedTuple):
-    output: Path
-    labels: Path | None
-    plot: Path | None
-
-
-class _Outputs(NamedTuple):
-    phase: View
-    labels: View | None
-    plot: Path | None
 
 
 class Outcome(NamedTuple):
     valid: int
     regions: int | None
     blocks: int | None = None
+    islands: int | None = None
 
 
-def settings_of(arguments: Namespace) -> Settings:
-    names = {field.name for field in fields(Settings)} & vars(arguments).keys() - {"reference"}
-    return Settings(**{name: getattr(arguments, name) for name in names})
-
-
-def unwrap_file(inputs: Inputs, paths: Paths, staged: Staging, arguments: Namespace) -> Outcome:
+def unwrap_file(
+    inputs: Inputs, paths: Paths, staged: Staging, settings: Settings, arguments: Namespace
+) -> Outcome:
     """Every output is opened before the work, so that a wrong one costs no time."""
-    settings = replace(settings_of(arguments), period=inputs.period)
+    settings = replace(settings, period=inputs.unit.period)
     step = _piece_length(inputs, settings, arguments)
     if step is None:
         _check_streamable(inputs, paths)
-    with _opened(inputs, paths, staged, arguments.output_format) as outputs:
+    with opened_outputs(inputs, paths, staged, arguments) as outputs:
+        counting = None
+        if not settings.bridge and (arguments.json or not arguments.quiet):
+            counting = CountingIslands(outputs.phase, 2 + inputs.is_volume)
+            outputs = outputs._replace(phase=counting)
         if step is None:
+            scratch = next(filter(None, paths)).parent
             if arguments.scheduler is None:
-                staged.reserve(paths.output.parent, spill_bytes(inputs.phase.shape, inputs.phase.dtype))
-            return _by_blocks(inputs, outputs, paths.output.parent, settings, arguments)
-        return _in_memory(inputs, outputs, step, settings, arguments)
-
-
-@contextmanager
-def _opened(inputs: Inputs, paths: Paths, staged: Staging, format: str | None) -> Iterator[_Outputs]:
-    with ExitStack() as stack:
-
-        def create(path: Path, dtype: DTypeLike, name: str, format: str | None = None) -> View:
-            like = inputs.source
-            sink = stack.enter_context(create_staged(staged, path, like.shape, dtype, like, name, format))
-            return View(sink, inputs.phase.shape, inputs.phase.axes, sink.dtype)
-
-        phase = create(paths.output, output_dtype(inputs.phase.dtype), "unwrapped", format)
-        if paths.labels is None:
-            labels = None
-        elif paths.labels.suffix.lower() == ".png":
-            labels = replace(create(paths.labels, np.uint16, "labels"), convert=_as_png_labels)
+                staged.reserve(scratch, spill_bytes(inputs.phase.shape, inputs.phase.dtype))
+            outcome = _by_blocks(inputs, outputs, scratch, settings, arguments)
         else:
-            labels = create(paths.labels, np.uint32, "labels")
-        yield _Outputs(phase, labels, paths.plot and stage_plot(staged, paths.plot))
-
-
-def _as_png_labels(labels: Array) -> Array:
-    if labels.max() > np.iinfo(np.uint16).max:
-        raise ValueError("there are more regions than a PNG has levels; write the labels as .npy or .tif")
-    return labels
+            outcome = _in_memory(inputs, outputs, step, settings, arguments)
+    return outcome._replace(islands=counting.most) if counting else outcome
 
 
 def _piece_length(inputs: Inputs, settings: Settings, arguments: Namespace) -> int | None:
@@ -120,7 +87,7 @@ def _check_streamable(inputs: Inputs, paths: Paths) -> None:
 
 
 def _in_memory(
-    inputs: Inputs, outputs: _Outputs, step: int, settings: Settings, arguments: Namespace
+    inputs: Inputs, outputs: Outputs, step: int, settings: Settings, arguments: Namespace
 ) -> Outcome:
     options: dict[str, Any] = vars(settings) | {"reference": arguments.reference}
     options["volume_axis"] = -3 if inputs.is_volume else None
@@ -138,7 +105,7 @@ def _in_memory(
             if outputs.labels:
                 outputs.labels[piece] = result.labels
             if outputs.plot and start <= length // 2 < start + step:
-                draw_middle(outputs.plot, phase, result, length // 2 - start, inputs.period)
+                draw_middle(outputs.plot, phase, result, length // 2 - start, inputs.unit.period)
         else:
             unwrapped = np.asarray(unwrap(phase, mask=mask, weights=weights, **options))
         outputs.phase[piece] = unwrapped
@@ -153,7 +120,7 @@ def _region_count(labels: Array, is_volume: bool) -> int:
 
 
 def _by_blocks(
-    inputs: Inputs, outputs: _Outputs, scratch: Path, settings: Settings, arguments: Namespace
+    inputs: Inputs, outputs: Outputs, scratch: Path, settings: Settings, arguments: Namespace
 ) -> Outcome:
     with ExitStack() as stack:
         streamed = stream(

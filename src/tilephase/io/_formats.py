@@ -1,5 +1,6 @@
 """The table of formats, and the choice among them. A new format is a module and a row."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -9,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _geotiff, _hdf5, _matlab, _nifti, _numpy, _pictures, _text, _tiff, _zarr
+from . import _geotiff, _hdf5, _matlab, _netcdf, _nifti, _numpy, _pictures, _text, _tiff, _zarr
 from ._flat import _envi, _gamma, _headerless, _isce, _roipac, _unw, _vrt
 from ._flat._raster import kind_of
+from ._foreign import refuse_foreign, refuse_philips_pair
 from ._request import Request
 from ._sink import Target
 from ._source import Source, Stored, blaming
@@ -34,6 +36,10 @@ class Format:
     volumes: bool = False  # whether the first three axes are a volume
 
     @property
+    def column_major(self) -> bool:
+        return self.axes == (0, 1)
+
+    @property
     def companions(self) -> tuple[str, ...]:
         """Endings of files that describe an output, and go stale when it is replaced."""
         return HEADERS + GDAL_SIDECARS if self.flat else GDAL_SIDECARS if "tiff" in self.name else ()
@@ -48,8 +54,9 @@ DATASET = ("dataset",)
 FORMATS = (
     Format("npy", _numpy.open_npy, _numpy.create_npy, (".npy",)),
     Format("npz", _numpy.open_npz, _numpy.create_npz, (".npz",), parts=DATASET),
+    Format("hdf5", _hdf5.open_hdf5, _hdf5.create_hdf5, (".h5", ".hdf5", ".he5", ".hdf"), parts=DATASET),
     Format(
-        "hdf5", _hdf5.open_hdf5, _hdf5.create_hdf5, (".h5", ".hdf5", ".he5", ".hdf"), _hdf5.is_netcdf, DATASET
+        "netcdf", _netcdf.open_netcdf, _netcdf.create_netcdf, _netcdf.SUFFIXES, _netcdf.is_netcdf, DATASET
     ),
     Format("zarr", _zarr.open_zarr, _zarr.create_zarr, (".zarr",), _zarr.is_store, DATASET),
     Format("matlab", _matlab.open_matlab, _matlab.create_matlab, (".mat",), parts=DATASET, axes=(0, 1)),
@@ -80,6 +87,14 @@ BY_NAME = {entry.name: entry for entry in FORMATS}
 LAST_RESORTS = (("envi", _envi.shares_header), ("text", _text.is_text), ("gamma", _gamma.shares_header))
 
 SUFFIXES = ", ".join(entry.suffixes[0] for entry in FORMATS if entry.suffixes)
+LABELS_BY_PHASE = {
+    "isce": "isce",
+    "vrt": "isce",
+    "unw": "isce",
+    "gamma": "gamma",
+    "envi": "envi",
+    "roipac": "envi",
+}
 RAW_SUFFIXES = (".bin", ".raw", ".f4", ".r4", ".flt")
 
 
@@ -92,10 +107,12 @@ def _named(name: str) -> Format:
 def input_format(request: Request, name: str | None, shown: Path) -> Format:
     if name is not None:
         return _named(name)
+    refuse_philips_pair(shown)
     for entry in FORMATS:
         with blaming(shown, entry.name):
             if shown.name.lower().endswith(entry.suffixes) or (entry.claims and entry.claims(request)):
                 return entry
+    refuse_foreign(shown)
     for resort, claims in LAST_RESORTS:
         if claims(request):
             return BY_NAME[resort]
@@ -115,12 +132,27 @@ def output_format(path: Path, name: str | None, dtype: np.dtype[Any], like: Sour
     for entry in FORMATS:
         if path.name.lower().endswith(entry.suffixes):
             return BY_NAME[_tiff_flavour(like)] if entry.name == "tiff" else entry
+    flat_grid = like and BY_NAME[like.format].flat and like.path.suffix.lower() == _netcdf.GMT_SUFFIX
+    if path.suffix.lower() == _netcdf.GMT_SUFFIX and not flat_grid:
+        return BY_NAME["netcdf"]
     return BY_NAME[_raster_flavour(path, dtype, like)]
+
+
+def labels_format(path: Path, dtype: np.dtype[Any], like: Source, of_phase: Format) -> Format:
+    """Flat labels get a header of the tool that the phase is written for."""
+    family = LABELS_BY_PHASE.get(of_phase.name)
+    suffixes = (*_envi.OWN_SUFFIXES, _netcdf.GMT_SUFFIX, *HEADERS, *(s for f in FORMATS for s in f.suffixes))
+    if family is None or path.name.lower().endswith(suffixes):
+        return output_format(path, None, dtype, like)
+    holds = {"gamma": ("uint8", "int16"), "isce": (*_isce.TYPES.values(), "uint32")}.get(family)
+    return BY_NAME[family if holds is None or dtype.name in holds else "envi"]
 
 
 def _tiff_flavour(like: Source | None) -> str:
     if like is not None and (like.transform or like.format == "geotiff"):
-        return "geotiff"
+        if find_spec("rasterio") or like.format not in ("hdf5", "netcdf"):
+            return "geotiff"
+        warnings.warn("without the geotiff extra, a TIFF keeps no georeferencing", stacklevel=2)
     return "geotiff" if find_spec("rasterio") and not find_spec("tifffile") else "tiff"
 
 
@@ -133,8 +165,12 @@ def _raster_flavour(path: Path, dtype: np.dtype[Any], like: Source | None) -> st
     if suffix in _envi.OWN_SUFFIXES:
         return "envi"
     if family == "raw" and like is not None and unwrapped:
-        return "gamma" if like._stored.header["big"] else "unw"
-    if (family == "roipac" and not unwrapped) or (family == "gamma" and dtype.kind != "f"):
+        return "gamma" if like._stored.byte_order == "big" else "unw"
+    if family == "raw" and like is not None and kind_of(path) == "conncomp":
+        family = "gamma" if like._stored.byte_order == "big" else "isce"
+    if (family == "roipac" and not unwrapped) or (
+        family == "gamma" and dtype.kind != "f" and dtype != np.uint8
+    ):
         return "envi"  # these have no layout for it
     if family is not None:
         return family
@@ -142,4 +178,4 @@ def _raster_flavour(path: Path, dtype: np.dtype[Any], like: Source | None) -> st
         return "unw" if unwrapped else "raw"
     if kind_of(path) == "conncomp":
         return "isce"
-    raise ValueError(f"the format of {path} is unknown; end its name in {SUFFIXES}, .unw, .img or .bin")
+    raise ValueError(f"the format of {path} is unknown; end its name in {SUFFIXES}, .grd, .unw, .img or .bin")

@@ -1,28 +1,30 @@
 """HDF5, through h5py."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
 from .._extras import require
 from ._attributes import with_attributes
+from ._coordinates import Axis, axes_for, georeferenced, mapping_for, text
+from ._crs import WGS84
 from ._layout import Layout
 from ._request import Request
 from ._sink import Target
 from ._source import Stored
 from ._windows import Array, Window, Writer, describe
 
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+# The names of the rows' and the columns' coordinates in NISAR's and in OPERA's products.
+COORDINATE_NAMES = (("yCoordinates", "xCoordinates"), ("y_coordinates", "x_coordinates"))
+MAPPING_NAME = "projection"
 # h5py itself reads the pair (r, i) of floats as complex, but not of half floats or integers.
 COMPLEX_FIELDS = [("real", "imag"), ("r", "i"), ("re", "im")]
-
-
-def is_netcdf(request: Request) -> bool:
-    """netCDF-4 is HDF5 with more rules: it can be read as such, but not written."""
-    return request.path.suffix.lower() in (".nc", ".nc4")
 
 
 def open_file(path: Path) -> Any:
@@ -38,6 +40,25 @@ def numeric_datasets(file: Any) -> dict[str, Any]:
     return {n: a for n, a in arrays.items() if a.shape is not None and _number_type(a.dtype).kind in "buifc"}
 
 
+def check_self_contained(path: Path) -> None:
+    """For a library that would follow links and virtual datasets to other files."""
+    h5py = require("h5py", "hdf5")
+    with open_file(path) as file:
+        outside = file.visititems_links(
+            lambda name, link: name if isinstance(link, h5py.ExternalLink) else None
+        )
+        datasets = numeric_datasets(file).items()
+        outside = outside or next((name for name, array in datasets if _is_elsewhere(array)), None)
+    if outside:
+        raise ValueError(
+            f"{outside} is in other files, which are not followed; pass format=hdf5 for the rest"
+        )
+
+
+def _is_elsewhere(dataset: Any) -> bool:
+    return bool(dataset.is_virtual or dataset.external)
+
+
 def _number_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     names = dtype.names or ()
     if tuple(name.lower() for name in names) in COMPLEX_FIELDS and dtype[0].kind in "iuf":
@@ -46,7 +67,7 @@ def _number_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def stored_dataset(path: Path, name: str, dataset: Any) -> Stored:
-    if dataset.is_virtual or dataset.external:
+    if _is_elsewhere(dataset):
         raise ValueError(f"the values of {name} are in other files, which are not followed; open those")
     if dataset.size and not dataset.id.get_storage_size():
         raise ValueError(f"{name} claims {describe(dataset.shape)} pixels, but none was ever written")
@@ -67,7 +88,76 @@ def open_hdf5(request: Request) -> Stored:
     with open_file(request.path) as file:
         datasets = numeric_datasets(file)
         name = request.choose({name: dataset.shape for name, dataset in datasets.items()})
-        return with_attributes(stored_dataset(request.path, name, datasets[name]), datasets[name].attrs)
+        stored = with_attributes(stored_dataset(request.path, name, datasets[name]), datasets[name].attrs)
+        if len(stored.shape) < 2:
+            return stored
+        here = {name: dataset for name, dataset in datasets.items() if not _is_elsewhere(dataset)}
+        mapping = _nearest(here, name, text(datasets[name].attrs.get("grid_mapping")) or MAPPING_NAME)
+        stored = georeferenced(stored, _axis(here, name, -2), _axis(here, name, -1), _mapping(mapping))
+        return stored if stored.transform else _as_mintpy_says(stored, file.attrs)
+
+
+def _nearest(datasets: Mapping[str, Any], beside: str, name: str) -> Any:
+    """The dataset of this name in the group of `beside`, or else in the closest one above it."""
+    paths = (str(group / name).strip("/") for group in PurePosixPath(beside).parents)
+    return next((datasets[path] for path in paths if path in datasets), None)
+
+
+def _axis(datasets: Mapping[str, Any], name: str, axis: int) -> Axis | None:
+    dataset = datasets[name]
+    try:
+        scales = [datasets.get(scale.name.strip("/")) for scale in dataset.dims[dataset.ndim + axis].values()]
+    except (RuntimeError, KeyError, AttributeError):  # a copied dataset keeps references that lead nowhere
+        scales = []
+    for found in (*scales, *(_nearest(datasets, name, names[axis]) for names in COORDINATE_NAMES)):
+        if found is not None and found.shape == (dataset.shape[axis],) and found.dtype.kind in "iuf":
+            attributes = {key: found.attrs.get(key) for key in ("standard_name", "units")}
+            return Axis(PurePosixPath(found.name).name, found[:], attributes)
+    return None
+
+
+def _mapping(dataset: Any) -> dict[str, Any]:
+    if dataset is None:
+        return {}
+    # NISAR's holds the code as its value too.
+    value = {"epsg_code": dataset[()]} if dataset.shape == () and dataset.name.endswith(MAPPING_NAME) else {}
+    return value | {
+        key: dataset.attrs[key] for key in ("crs_wkt", "spatial_ref", "epsg_code") if key in dataset.attrs
+    }
+
+
+def _as_mintpy_says(stored: Stored, attributes: Mapping[str, Any]) -> Stored:
+    """MintPy has the grid of its images in the attributes of the file, as text."""
+    try:
+        names = "X_FIRST", "X_STEP", "Y_FIRST", "Y_STEP", "LENGTH", "WIDTH"
+        x, x_step, y, y_step, *shape = (float(text(attributes[name])) for name in names)
+    except (KeyError, ValueError):
+        return stored
+    if tuple(shape) != stored.shape[-2:]:
+        return stored
+    code, unit = text(attributes.get("EPSG")), text(attributes.get("Y_UNIT", "degrees"))
+    crs = f"EPSG:{code}" if code.isdecimal() else WGS84 if unit.startswith("deg") else None
+    return replace(stored, crs=crs, transform=(x, x_step, 0.0, y, 0.0, y_step))
+
+
+def _georeference(dataset: Any, target: Target) -> None:
+    """As NISAR does, which netCDF's readers and GDAL understand too."""
+    axes = axes_for(target)
+    if axes is None:
+        return
+    group = dataset.parent
+    for place, axis, name in zip((-2, -1), axes, COORDINATE_NAMES[0], strict=True):
+        scale = group.create_dataset(name, data=axis.values)
+        scale.attrs.update({key: np.bytes_(value) for key, value in axis.attributes.items()})
+        scale.make_scale()
+        dataset.dims[dataset.ndim + place].attach_scale(scale)
+    if target.crs:
+        attributes = mapping_for(target.crs)
+        mapping = group.create_dataset(MAPPING_NAME, data=attributes.get("epsg_code", np.int32(0)))
+        mapping.attrs.update(
+            {k: np.bytes_(v.encode()) if isinstance(v, str) else v for k, v in attributes.items()}
+        )
+        dataset.attrs["grid_mapping"] = np.bytes_(MAPPING_NAME)
 
 
 @contextmanager
@@ -80,4 +170,5 @@ def create_hdf5(target: Target) -> Iterator[Writer]:
     with h5py.File(target.path, "w") as file:
         dataset = file.create_dataset(target.dataset, target.shape, target.dtype, dcpl=creation)
         offset = dataset.id.get_offset() if dataset.size else 0
+        _georeference(dataset, target)
     yield Layout.packed(target.path, target.shape, target.dtype, offset).write

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ._formats import input_format
+from ._formats import BY_NAME, input_format
+from ._orientation import aligned
 from ._request import Request
-from ._source import Source, blaming
+from ._source import Source, Stored, blaming
 from ._windows import Array
 
 
@@ -41,9 +42,11 @@ def open(
         The format, where the name does not tell it.
     header : str or path, optional
         The header of a flat raster, if it is not found beside it.
-    width, height, dtype, byte_order : optional
+    width, height, dtype : optional
         The layout of a file without a header. `dtype` is a NumPy name, or SNAPHU's
-        ``"alt-line"`` or ``"alt-sample"``; `byte_order` is ``"little"`` (the default) or ``"big"``.
+        ``"alt-line"`` or ``"alt-sample"``.
+    byte_order : {"little", "big"}, optional
+        Of a flat raster, whatever its header says, and of flat outputs that are modelled on it.
     nodata : float, optional
         The stored value of invalid pixels, in place of the file's own. NaN leaves all numbers valid.
     unscaled : bool
@@ -71,21 +74,43 @@ def open(
         byte_order=byte_order,
         max_pixels=max_pixels,
     )
+    stored, format = _opened(request, format, shown)
+    if nodata is not None:
+        stored = replace(stored, nodata=float(nodata))
+    if unscaled:
+        stored = replace(stored, scale=1.0, offset=0.0)
+    return Source(shown, format, stored)
+
+
+def open_beside(phase: Source, path: str | None, dataset: str | None, max_pixels: int | None) -> Source:
+    """Open a mask or weights, which is in the file of `phase` if there is no `path`, on its grid."""
+    shown, stored = _existing(path or phase.path), phase._stored
+    # A raster without a header of its own is laid out as the phase is.
+    height, width = phase.shape[-2:] if BY_NAME[phase.format].flat else (None, None)
+    request = Request(
+        shown.absolute(),
+        dataset=dataset,
+        width=width,
+        height=height,
+        byte_order=stored.asked_order,
+        max_pixels=max_pixels,
+        beside=stored.byte_order or ("big" if phase.format == "gamma" else "little"),
+    )
+    own, format = _opened(request, None if path else phase.format, shown)
+    return aligned(Source(shown, format, own), phase)
+
+
+def _opened(request: Request, format: str | None, shown: Path) -> tuple[Stored, str]:
     entry = input_format(request, format, shown)
     with blaming(shown, entry.name):
-        for part, value in (("dataset", dataset), ("band", band)):
+        for part, value in (("dataset", request.dataset), ("band", request.band)):
             if value is not None and part not in entry.parts:
                 raise ValueError(f"this format has no {part}s; leave out {part}={value}")
         stored = entry.open(request)
         if stored.dtype.kind not in "buifc":
             raise ValueError(f"it holds {stored.dtype}, not numbers")
         request.admit(stored.shape, _stored_bytes(request.path, *stored.files))
-    stored = replace(stored, files=(request.path, *stored.files))
-    if nodata is not None:
-        stored = replace(stored, nodata=float(nodata))
-    if unscaled:
-        stored = replace(stored, scale=1.0, offset=0.0)
-    return Source(shown, entry.name, stored)
+    return replace(stored, files=(request.path, *stored.files), asked_order=request.asked_order), entry.name
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Array:

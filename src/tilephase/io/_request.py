@@ -27,6 +27,7 @@ class Request:
     dtype: str | None = None
     byte_order: str | None = None
     max_pixels: int | None = None
+    beside: str | None = None  # for a mask or weights: the byte order of the phase that it goes with
 
     def __post_init__(self) -> None:
         for name in ("band", "width", "height", "max_pixels"):
@@ -35,6 +36,10 @@ class Request:
                 raise ValueError(f"{name} must be at least 1, not {value}")
         if self.byte_order not in (None, "little", "big"):
             raise ValueError(f"byte_order must be 'little' or 'big', not {self.byte_order!r}")
+
+    @property
+    def asked_order(self) -> str | None:
+        return self.byte_order or {"<": "little", ">": "big"}.get(str(self.dtype)[:1])
 
     def choose(self, shapes: Mapping[str, Shape]) -> str:
         """The array asked for, or else the only one, not counting scalars and vectors beside an image."""

@@ -28,6 +28,7 @@ class Target:
     dtype: np.dtype[Any]
     dataset: str
     like: Source | None
+    place: Path  # where it will be
 
     @property
     def crs(self) -> str | None:
@@ -41,6 +42,13 @@ class Target:
     def header(self) -> Mapping[str, Any]:
         """The model's header, if it is of this format."""
         return self.like._stored.header if self.like and self.like.format == self.format else {}
+
+    def byte_order(self, usual: str = "little") -> str:
+        """The order that the model was opened with; else its own, if it is of this format; else `usual`."""
+        if self.like is None:
+            return usual
+        own = self.like._stored.byte_order if self.like.format == self.format else None
+        return self.like._stored.asked_order or own or usual
 
     @property
     def nodata(self) -> float | None:

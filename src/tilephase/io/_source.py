@@ -29,6 +29,10 @@ class Stored:
     offset: float = 0.0
     crs: str | None = None
     transform: Transform | None = None
+    affine: Array | None = None  # from the first three indices to space, in place of a transform
+    from_south: bool = False  # True if `read` turns the stored rows over, to put north at the top
+    byte_order: str | None = None  # of a flat raster, as it is read
+    asked_order: str | None = None  # the caller's, which outputs follow too
     header: Mapping[str, Any] = field(default_factory=dict)  # for an output of the same format
     dataset: str | None = None
     amplitude: Reader | None = None  # of a raster that keeps one beside its phase

@@ -91,7 +91,7 @@ def create_staged(
     with ExitStack() as stack:
         with _blaming(path):
             writer = stack.enter_context(
-                entry.create(Target(staged, entry.name, sides, native, dataset, like))
+                entry.create(Target(staged, entry.name, sides, native, dataset, like, path.absolute()))
             )
         outputs.check()
 

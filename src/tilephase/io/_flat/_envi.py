@@ -1,5 +1,6 @@
 """ENVI: a flat raster with a text header, .hdr."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterable
@@ -8,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from .._crs import WGS84, as_wkt, is_wgs84, utm_code, utm_zone
 from .._request import Request
 from .._sink import Target
 from .._source import Stored, Transform
 from .._windows import Writer
+from ._byte_order import in_order, order_of
 from ._headers import Fields, find_header, header_and_data, header_lines
 from ._raster import (
     INTERLEAVES,
     PAIRED_KINDS,
-    WGS84,
     Raster,
     band_layout,
-    is_wgs84,
     kind_of,
     output_layout,
     raster_writer,
@@ -40,7 +41,8 @@ TYPES = {
 }
 MAP_FIELDS = ("map info", "projection info", "coordinate system string", "geo points", "x start", "y start")
 OWN_SUFFIXES = (".img", ".dat", ".bsq", ".bil", ".bip", ".envi")
-UTM_NORTH, UTM_SOUTH = 32600, 32700  # plus the zone: EPSG codes on WGS 84
+# SNAP exports for SNAPHU in the machine's byte order, under headers that always say big-endian.
+SNAP_ENDING = ".snaphu.img"
 
 
 def has_header(request: Request) -> bool:
@@ -76,13 +78,15 @@ def open_envi(request: Request) -> Stored:
     if fields.count("file compression", 0, least=0):
         raise ValueError("the raster is compressed; run gunzip on it, and remove 'file compression'")
     dtype = np.dtype(fields.choice("data type", TYPES))
-    order = fields.choice("byte order", {"0": "<", "1": ">"}, "1" if request.byte_order == "big" else "0")
+    order = fields.choice("byte order", {"0": "little", "1": "big"}, "1" if request.beside == "big" else "0")
+    if data.name.lower().endswith(SNAP_ENDING):
+        order = "little"
     shape = fields.count("bands", 1), fields.count("lines"), fields.count("samples")
     interleave = fields.choice("interleave", {name: name for name in INTERLEAVES}, "bsq")
     offset = fields.count("header offset", 0, least=0)
     crs, transform = _georeferencing(fields)
     return Raster(
-        band_layout(data, shape, dtype.newbyteorder(">" if order == ">" else "<"), interleave, offset),
+        band_layout(data, shape, in_order(dtype, order), interleave, offset),
         header,
         paired=kind_of(data) in PAIRED_KINDS,
         nodata=fields.number("data ignore value") if "data ignore value" in fields else None,
@@ -90,7 +94,7 @@ def open_envi(request: Request) -> Stored:
         offset=_band_value(fields, "data offset values", request.band, 0.0),
         crs=crs,
         transform=transform,
-        fields={name: fields.text(name) for name in MAP_FIELDS if name in fields} | {"order": order},
+        fields={name: fields.text(name) for name in MAP_FIELDS if name in fields},
     ).stored(request)
 
 
@@ -124,7 +128,7 @@ def _georeferencing(fields: Fields) -> tuple[str | None, Transform | None]:
     if not any(re.fullmatch(r"wgs-?(19)?84", item) for item in extras):
         return None, transform
     if projection.upper() == "UTM":
-        return f"EPSG:{(UTM_SOUTH if 'south' in extras else UTM_NORTH) + int(extras[0])}", transform
+        return f"EPSG:{utm_code(int(extras[0]), 'south' in extras)}", transform
     return WGS84 if projection.lower().startswith("geographic") else None, transform
 
 
@@ -140,13 +144,10 @@ def _map_fields(target: Target) -> dict[str, str]:
     grid, crs = f"1, 1, {x!r}, {y!r}, {width!r}, {-height!r}", target.crs or ""
     if is_wgs84(crs):
         return {"map info": f"{{Geographic Lat/Lon, {grid}, WGS-84}}"}
-    if utm := re.fullmatch(r"EPSG:32([67])(\d\d)", crs):
-        return {
-            "map info": f"{{UTM, {grid}, {int(utm[2])}, {'North' if utm[1] == '6' else 'South'}, WGS-84}}"
-        }
-    return {"map info": f"{{Arbitrary, {grid}}}"} | (
-        {"coordinate system string": f"{{{crs}}}"} if crs else {}
-    )
+    if utm := utm_zone(crs):
+        return {"map info": f"{{UTM, {grid}, {utm[0]}, {'South' if utm[1] else 'North'}, WGS-84}}"}
+    system = {"coordinate system string": f"{{{as_wkt(crs)}}}"} if crs else {}
+    return {"map info": f"{{Arbitrary, {grid}}}"} | system
 
 
 def _header_path(target: Target) -> Path:
@@ -159,8 +160,7 @@ def _header_path(target: Target) -> Path:
 
 def create_envi(target: Target) -> AbstractContextManager[Writer]:
     target.require([2, 3], TYPES.values())
-    big = target.header.get("order") == ">"
-    layout = output_layout(target, False, target.dtype.newbyteorder(">" if big else "<"))
+    layout = output_layout(target, False, target.dtype)
     bands, height, width = layout.shape
     fields = {
         "samples": width,
@@ -170,10 +170,13 @@ def create_envi(target: Target) -> AbstractContextManager[Writer]:
         "file type": "ENVI Standard",
         "data type": next(code for code, name in TYPES.items() if name == target.dtype.name),
         "interleave": "bsq",
-        "byte order": int(big),
+        "byte order": int(order_of(layout.dtype) == "big"),
         **_map_fields(target),
-        **({} if target.nodata is None else {"data ignore value": target.nodata}),
     }
+    if target.nodata is not None:  # Java, and so SNAP, cannot parse Python's "nan"
+        fields["data ignore value"] = "NaN" if math.isnan(target.nodata) else target.nodata
+    if target.path.name.lower().endswith(SNAP_ENDING):  # SNAP's import finds the result by this name
+        fields["band names"] = f"{{ {target.path.name[: -len(SNAP_ENDING)]} }}"
     text = "ENVI\n" + "".join(f"{name} = {value}\n" for name, value in fields.items())
     _header_path(target).write_text(text, "utf-8")
     return raster_writer(target, layout, False, target.nodata)

@@ -8,19 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
+from .._crs import WGS84, utm_code
 from .._layout import Layout
 from .._request import Request
 from .._sink import Target
 from .._source import Stored, Transform
 from .._windows import Array, Window, Writer
+from . import _roipac
+from ._byte_order import in_order, order_of
+from ._gamma_parameters import parameters
 from ._headerless import sample_layout
 from ._headers import Fields, find_header, header_and_data, header_lines
 from ._raster import (
     COMPLEX_KINDS,
-    WGS84,
     Raster,
     band_layout,
-    is_wgs84,
     kind_of,
     output_layout,
     raster_writer,
@@ -56,7 +58,12 @@ def _shape(fields: Fields) -> tuple[int, int]:
 
 def has_header(request: Request) -> bool:
     """Parameter files are named freely (.off, .dem_par), so a header of no other format is one."""
-    return request.header is not None or find_header(request, ".par") is not None
+    return bool(request.header or find_header(request, ".par") or _mintpy_header(request))
+
+
+def _mintpy_header(request: Request) -> Path | None:
+    header = find_header(request, ".rsc")
+    return header if header and _roipac.processor(header) == "gamma" else None
 
 
 def shares_header(request: Request) -> bool:
@@ -92,30 +99,37 @@ def _fitting_header(request: Request) -> Path:
 
 
 def open_gamma(request: Request) -> Stored:
-    header, data = (
-        header_and_data(request, ".par") if has_header(request) else (_fitting_header(request), request.path)
+    rsc = _mintpy_header(request)
+    resources = _roipac.parse_rsc(header_lines(rsc)) if rsc else Fields({})
+    if rsc and not find_header(request, ".par"):
+        (header, data), fields, lines = header_and_data(request, ".rsc"), resources, None
+        (height, width), (crs, transform) = _roipac.rsc_shape(fields), _roipac.rsc_georeferencing(fields)
+    else:
+        named = has_header(request)
+        header, data = header_and_data(request, ".par") if named else (_fitting_header(request), request.path)
+        lines = header_lines(header)
+        fields = parse_par(lines)
+        (height, width), (crs, transform) = _shape(fields), _georeferencing(fields)
+    # A shared header describes another raster. So does MintPy's, which copies the fields of one.
+    own = fields if lines and header.stem == data.name else Fields({})
+    stated, order = (
+        own.text("image_format", "").upper(),
+        _roipac.stated_order(resources if rsc else own, "big"),
     )
-    lines = header_lines(header)
-    fields = parse_par(lines)
-    height, width = _shape(fields)
-    # A shared header's image_format is that of another raster.
-    stated = fields.text("image_format", "").upper() if header.stem == data.name else ""
     by_size = TYPES_BY_SIZE.get(data.stat().st_size // (height * width), "float32")
     name = request.dtype or KINDS.get(kind_of(data)) or STATED_TYPES.get(stated, by_size)
     short_complex = stated == "SCOMPLEX" and request.dtype is None
-    bands, dtype, interleave = sample_layout(name, request.byte_order or "big")
-    if short_complex:
-        bands, dtype, interleave = 2, np.dtype(">i2"), "bip"
+    bands, dtype, interleave = (
+        (2, in_order("i2", order), "bip") if short_complex else sample_layout(name, order)
+    )
     layout = band_layout(data, (bands, height, width), dtype, interleave)
-    crs, transform = _georeferencing(fields)
+    kept = {"lines": lines, "rsc": _roipac.lasting_fields(resources)}
     nodata = 0.0 if dtype.kind == "f" else None
-    stored = Raster(
-        layout, header, True, nodata, crs=crs, transform=transform, fields={"lines": lines}
-    ).stored(request)
+    stored = Raster(layout, header, True, nodata, crs=crs, transform=transform, fields=kept).stored(request)
+    stored = replace(stored, files=(*stored.files, *([rsc] if rsc else [])))
     if short_complex:
-        return replace(
-            stored, shape=(height, width), dtype=np.dtype("c8"), read=partial(_read_short_complex, layout)
-        )
+        read = partial(_read_short_complex, replace(layout, dtype=stored.dtype))
+        return replace(stored, shape=(height, width), dtype=np.dtype("c8"), read=read)
     return stored
 
 
@@ -137,41 +151,20 @@ def _georeferencing(fields: Fields) -> tuple[str | None, Transform | None]:
         if east == "lon":
             crs = WGS84
         elif projection == "UTM" and "projection_zone" in fields:
-            crs = (
-                f"EPSG:32{7 if fields.number('false_northing', 0) else 6}{fields.count('projection_zone'):02}"
-            )
+            zone = round(fields.number("projection_zone"))
+            crs = f"EPSG:{utm_code(abs(zone), zone < 0 or fields.number('false_northing', 0) > 0)}"
     return crs, (x, x_step, 0.0, y, 0.0, y_step)
-
-
-def _parameters(target: Target, image_format: str) -> list[str]:
-    height, width = target.shape
-    if target.header and target.like and target.like.shape == target.shape:
-        kept = [line for line in target.header["lines"] if not line.startswith("image_format")]
-        return [*"\n".join(kept).rstrip().split("\n"), f"image_format: {image_format}"]
-    if not (target.transform and is_wgs84(target.crs)):
-        return [f"range_samples: {width}", f"azimuth_lines: {height}", f"image_format: {image_format}"]
-    x, x_step, _, y, _, y_step = target.transform
-    grid = {
-        "corner_lat": y + y_step / 2,
-        "corner_lon": x + x_step / 2,
-        "post_lat": y_step,
-        "post_lon": x_step,
-    }
-    return [
-        "DEM_projection: EQA",
-        f"width: {width}",
-        f"nlines: {height}",
-        *(f"{name}: {value!r} decimal degrees" for name, value in grid.items()),
-        "ellipsoid_name: WGS 84",
-        f"image_format: {image_format}",
-    ]
 
 
 def create_gamma(target: Target) -> AbstractContextManager[Writer]:
     target.require([2], [*STATED_TYPES.values(), "float64"])
     dtype = np.dtype("float32") if target.dtype.kind == "f" else target.dtype
-    image_format = next(code for code, name in STATED_TYPES.items() if name == dtype.name)
-    text = "".join(f"{line}\n" for line in _parameters(target, image_format))
+    layout = output_layout(target, False, dtype, usual_order="big")
+    lines = parameters(target, next(code for code, name in STATED_TYPES.items() if name == dtype.name))
+    if order_of(layout.dtype) == "little":  # GAMMA has no such field, but MintPy reads it
+        lines.append("BYTE_ORDER: little-endian")
+    text = "".join(f"{line}\n" for line in lines)
     target.path.with_name(f"{target.path.name}.par").write_text(text, "utf-8")
-    layout = output_layout(target, False, dtype.newbyteorder(">"))
+    if target.header.get("rsc"):
+        _roipac.write_rsc(target, layout, target.header["rsc"])
     return raster_writer(target, layout, False, 0.0 if dtype.kind == "f" else None)

@@ -5,19 +5,19 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from .._crs import WGS84, is_wgs84
 from .._layout import Layout
 from .._request import Request
 from .._sink import Target
 from .._source import Stored, Transform
 from .._windows import Writer
+from ._byte_order import order_of
 from ._headers import Fields, find_header, header_and_data, header_lines, sidecar
 from ._raster import (
     INTERLEAVES,
     PAIRED_KINDS,
-    WGS84,
     Raster,
     band_layout,
-    is_wgs84,
     kind_of,
     output_layout,
     raster_writer,
@@ -57,7 +57,7 @@ def open_isce(request: Request) -> Stored:
     header, data = header_and_data(request, ".xml")
     root = read_xml(header, "imageFile")
     fields = _properties(root)
-    big = fields.choice("byte_order", BYTE_ORDERS, request.byte_order or "l")
+    big = fields.choice("byte_order", BYTE_ORDERS, "l")
     dtype = np.dtype(fields.choice("data_type", TYPES)).newbyteorder(">" if big else "<")
     shape = fields.count("number_bands", 1), fields.count("length"), fields.count("width")
     scheme = fields.choice("scheme", {name: name for name in INTERLEAVES}, "bip")
@@ -103,11 +103,12 @@ def write_isce_headers(target: Target, layout: Layout, paired: bool) -> None:
     _add_properties(
         root,
         access_mode="read",
-        byte_order="l",
+        byte_order="b" if order_of(layout.dtype) == "big" else "l",
         data_type=next(code for code, name in TYPES.items() if name == layout.dtype.name),
         family="image",
-        file_name=target.path.name,
-        extra_file_name=f"{target.path.name}.vrt",
+        # Most releases of ISCE2 open this name as it stands, from whichever folder they run in.
+        file_name=target.place,
+        extra_file_name=f"{target.place}.vrt",
         length=height,
         width=width,
         number_bands=bands,
@@ -129,6 +130,6 @@ def create_isce(target: Target) -> AbstractContextManager[Writer]:
     target.require([2] if paired else [2, 3], [*TYPES.values(), "uint32"])
     # ISCE has no unsigned 32-bit type, and its tools take an .unw for float32.
     dtype = np.dtype("float32" if paired else "int32" if target.dtype == np.uint32 else target.dtype)
-    layout = output_layout(target, paired, dtype.newbyteorder("<"))
+    layout = output_layout(target, paired, dtype)
     write_isce_headers(target, layout, paired)
     return raster_writer(target, layout, paired)

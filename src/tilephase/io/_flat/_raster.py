@@ -9,30 +9,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._layout import Layout
 from .._request import Request
 from .._sink import Target, with_nodata
 from .._source import Source, Stored, Transform, with_nan
 from .._windows import Array, Window, Writer
+from ._byte_order import in_order, order_of, settled
 
 # For each interleave, the order in the file of the axes (band, line, sample).
 INTERLEAVES = {"bsq": (0, 1, 2), "bil": (1, 0, 2), "bip": (1, 2, 0)}
 # Kinds of file whose two bands are an amplitude, then the values of interest.
 PAIRED_KINDS = ("unw", "cor", "hgt", "msk", "phs", "ph")
 COMPLEX_KINDS = ("int", "slc", "rslc", "diff", "cpx", "c8")
-WGS84 = "EPSG:4326"
 
 
 def kind_of(path: Path) -> str:
     """The suffix that tells what a raster holds: "unw" for ``a.unw`` and for ``a.unw.geo``."""
     parts = [part for part in path.name.lower().split(".")[1:] if part not in ("geo", "full")]
     return parts[-1] if parts else ""
-
-
-def is_wgs84(crs: str | None) -> bool:
-    geographic = crs is not None and crs.startswith(("GEOGCS", "GEOGCRS"))
-    return crs == WGS84 or (geographic and any(name in str(crs)[:30] for name in ("WGS 84", "WGS_1984")))
 
 
 def band_layout(
@@ -64,20 +60,22 @@ class Raster:
             if asked not in (None, found):
                 raise ValueError(f"{name}={asked} contradicts the header, which says {found}")
         self.layout.check_size(exact)
-        paired = self.paired and bands == 2 and request.band is None and self.layout.dtype.kind == "f"
+        layout = settled(self.layout, request, self.nodata)
+        paired = self.paired and bands == 2 and request.band is None and layout.dtype.kind == "f"
         index = 1 if paired else request.band_index(bands)
-        values = self.layout if index is None else self.layout.plane(index)
+        values = layout if index is None else layout.plane(index)
         return Stored(
             values.shape,
             values.dtype,
-            partial(_read_pair, self.layout) if paired else values.read,
+            partial(_read_pair, layout) if paired else values.read,
             nodata=self.nodata,
             scale=self.scale,
             offset=self.offset,
             crs=self.crs,
             transform=self.transform,
+            byte_order=order_of(layout.dtype) or request.asked_order,
             header=self.fields,
-            amplitude=self.layout.plane(0).read if paired else None,
+            amplitude=layout.plane(0).read if paired else None,
             files=(self.layout.path, *([self.header] if self.header else [])),
         )
 
@@ -88,10 +86,12 @@ def _read_pair(layout: Layout, window: Window) -> Array:
     return np.where((amplitude == 0) & (values == 0), np.nan, values)
 
 
-def output_layout(target: Target, paired: bool, dtype: np.dtype[Any]) -> Layout:
+def output_layout(target: Target, paired: bool, dtype: DTypeLike, usual_order: str = "little") -> Layout:
     *bands, height, width = target.shape
     shape = (2 if paired else math.prod(bands), height, width)
-    return band_layout(target.path, shape, dtype, "bil" if paired else "bsq")
+    return band_layout(
+        target.path, shape, in_order(dtype, target.byte_order(usual_order)), "bil" if paired else "bsq"
+    )
 
 
 @contextmanager

@@ -1,24 +1,28 @@
-"""ROI_PAC: a little-endian flat raster whose suffix tells its layout, with a text header, .rsc."""
+"""ROI_PAC: a little-endian flat raster whose suffix tells its layout, with a text header, .rsc.
+
+MintPy puts such a header beside the files of every processor, and names the processor in it.
+"""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
+from pathlib import Path
 
-import numpy as np
-
+from .._crs import WGS84, is_wgs84
+from .._layout import Layout
 from .._request import Request
 from .._sink import Target
 from .._source import Stored, Transform
 from .._windows import Writer
+from ._byte_order import order_of
 from ._headerless import sample_layout
-from ._headers import Fields, find_header, header_and_data, header_lines
+from ._headers import Fields, find_header, header_and_data, header_lines, sidecar
 from ._raster import (
     COMPLEX_KINDS,
+    INTERLEAVES,
     PAIRED_KINDS,
-    WGS84,
     Raster,
     band_layout,
-    is_wgs84,
     kind_of,
     output_layout,
     raster_writer,
@@ -32,19 +36,25 @@ LAYOUTS = (
 GRID_FIELDS = ("X_FIRST", "X_STEP", "Y_FIRST", "Y_STEP")
 # Fields that describe the input's values, and would be wrong of the output's.
 STALE_FIELDS = (
-    "WIDTH",
-    "FILE_LENGTH",
-    "Z_SCALE",
-    "Z_OFFSET",
-    "FILE_TYPE",
-    "DATA_TYPE",
-    "BANDS",
-    "INTERLEAVE",
+    *("WIDTH", "FILE_LENGTH", "LENGTH", "Z_SCALE", "Z_OFFSET", "FILE_TYPE", "DATA_TYPE", "IMAGE_FORMAT"),
+    *("BANDS", "NUMBER_BANDS", "INTERLEAVE", "SCHEME", "BYTE_ORDER"),
 )
+TYPE_NAMES = {"byte": "uint8", "short": "int16", "int": "int32", "double": "float64"}  # ISCE's, in MintPy
 
 
 def has_header(request: Request) -> bool:
-    return find_header(request, ".rsc") is not None
+    """Another processor's own header says more than the .rsc beside it."""
+    header = find_header(request, ".rsc")
+    if header is None or (made_by := processor(header)) == "gamma":
+        return False
+    if request.header or (made_by == "roipac" and kind_of(request.path) in LAYOUTS):
+        return True
+    others = sidecar(request.path, ".hdr", replacing=True), sidecar(request.path, ".vrt")
+    return not any(others)
+
+
+def processor(header: Path) -> str:
+    return parse_rsc(header_lines(header)).text("PROCESSOR", "roipac").lower()
 
 
 def parse_rsc(lines: Iterable[str]) -> Fields:
@@ -53,40 +63,68 @@ def parse_rsc(lines: Iterable[str]) -> Fields:
     return Fields({pair[0]: pair[1].strip() for pair in pairs if len(pair) == 2})
 
 
+def rsc_shape(fields: Fields) -> tuple[int, int]:
+    lines = "LENGTH" if "LENGTH" in fields and "FILE_LENGTH" not in fields else "FILE_LENGTH"
+    return fields.count(lines), fields.count("WIDTH")
+
+
+def stated_order(fields: Fields, usual: str) -> str:
+    """As MintPy states it."""
+    return {"l": "little", "b": "big"}.get(fields.text("BYTE_ORDER", usual).lower()[0], usual)
+
+
+def stated_type(fields: Fields) -> str | None:
+    name = fields.text("DATA_TYPE", "").lower()
+    return TYPE_NAMES.get(name, name) or None
+
+
+def lasting_fields(fields: Fields) -> dict[str, str]:
+    return {name: value for name, value in fields.pairs.items() if name.upper() not in STALE_FIELDS}
+
+
 def open_roipac(request: Request) -> Stored:
     header, data = header_and_data(request, ".rsc")
     fields = parse_rsc(header_lines(header))
-    name = LAYOUTS.get(kind_of(data)) if request.dtype is None else request.dtype
-    if name is None:
+    order, name = stated_order(fields, "little"), request.dtype or LAYOUTS.get(kind_of(data))
+    stated = None if request.dtype or (name and processor(header) == "roipac") else stated_type(fields)
+    if stated:
+        bands, (_, dtype, _) = fields.count("BANDS", 1), sample_layout(stated, order)
+        interleave = fields.choice("INTERLEAVE", {name: name for name in INTERLEAVES}, "bil")
+    elif name:
+        bands, dtype, interleave = sample_layout(name, order)
+    else:
         raise ValueError(f"its suffix does not tell its type, as .{', .'.join(LAYOUTS)} do; pass dtype=TYPE")
-    bands, dtype, interleave = sample_layout(name, request.byte_order)
-    shape = bands, fields.count("FILE_LENGTH"), fields.count("WIDTH")
-    crs, transform = _georeferencing(fields)
+    crs, transform = rsc_georeferencing(fields)
     return Raster(
-        band_layout(data, shape, dtype, interleave),
+        band_layout(data, (bands, *rsc_shape(fields)), dtype, interleave),
         header,
         paired=True,
         scale=fields.number("Z_SCALE", 1.0) or 1.0,
         offset=fields.number("Z_OFFSET", 0.0),
         crs=crs,
         transform=transform,
-        fields={name: value for name, value in fields.pairs.items() if name.upper() not in STALE_FIELDS},
+        fields=lasting_fields(fields),
     ).stored(request)
 
 
-def _georeferencing(fields: Fields) -> tuple[str | None, Transform | None]:
+def rsc_georeferencing(fields: Fields) -> tuple[str | None, Transform | None]:
     if not all(name in fields for name in GRID_FIELDS):
         return None, None
     x, x_step, y, y_step = map(fields.number, GRID_FIELDS)
     in_degrees = fields.text("PROJECTION", "LL").upper() in ("LL", "LATLON") and abs(x_step) < 1
     on_wgs84 = fields.text("DATUM", "WGS84").upper() == "WGS84"
-    return WGS84 if in_degrees and on_wgs84 else None, (x, x_step, 0.0, y, 0.0, y_step)
+    named = f"EPSG:{fields.text('EPSG')}" if fields.text("EPSG", "").isdecimal() else None
+    return named or (WGS84 if in_degrees and on_wgs84 else None), (x, x_step, 0.0, y, 0.0, y_step)
 
 
-def write_rsc(target: Target) -> None:
-    height, width = target.shape
-    fields = {"WIDTH": width, "FILE_LENGTH": height, **target.header}
-    if target.transform and not target.header:
+def write_rsc(target: Target, layout: Layout, kept: Mapping[str, str]) -> None:
+    bands, height, width = layout.shape
+    fields = {"WIDTH": width, "FILE_LENGTH": height, **kept}
+    if "PROCESSOR" in kept:  # MintPy then goes by these, and not by the suffix
+        fields |= {"DATA_TYPE": layout.dtype.name, "BANDS": bands, "INTERLEAVE": "BIL"}
+    if "PROCESSOR" in kept or order_of(layout.dtype) == "big":
+        fields["BYTE_ORDER"] = f"{order_of(layout.dtype) or 'little'}-endian"
+    if target.transform and not kept:
         x, x_step, _, y, _, y_step = target.transform
         fields |= dict(zip(GRID_FIELDS, (x, x_step, y, y_step), strict=True))
         fields |= {"PROJECTION": "LL", "DATUM": "WGS84"} if is_wgs84(target.crs) else {}
@@ -104,6 +142,6 @@ def create_roipac(target: Target) -> AbstractContextManager[Writer]:
     target.require([2], ("float32", "float64") if paired else [str(name)])
     if target.transform and not target.header and not is_wgs84(target.crs):
         warnings.warn("an .rsc header cannot name this coordinate system; write a .tif", stacklevel=2)
-    write_rsc(target)
-    layout = output_layout(target, paired, np.dtype("float32" if paired else name).newbyteorder("<"))
+    layout = output_layout(target, paired, "float32" if paired else name)
+    write_rsc(target, layout, target.header)
     return raster_writer(target, layout, paired)

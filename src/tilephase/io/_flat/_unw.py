@@ -2,8 +2,6 @@
 
 from contextlib import AbstractContextManager
 
-import numpy as np
-
 from .._sink import Target
 from .._windows import Writer
 from ._isce import write_isce_headers
@@ -13,7 +11,7 @@ from ._roipac import write_rsc
 
 def create_unw(target: Target) -> AbstractContextManager[Writer]:
     target.require([2], ("float32", "float64"))
-    layout = output_layout(target, True, np.dtype("<f4"))
+    layout = output_layout(target, True, "float32")
     write_isce_headers(target, layout, True)
-    write_rsc(target)
+    write_rsc(target, layout, {})
     return raster_writer(target, layout, True)

@@ -1,0 +1,25 @@
+"""From the flags to the library's settings, checked once for all inputs."""
+
+import warnings
+from argparse import Namespace
+from dataclasses import fields, replace
+
+from .._settings import Settings
+
+# These depend on the axes of each input, and are checked against those.
+BY_INPUT = {"reference"}
+
+
+def settings_of(arguments: Namespace) -> Settings:
+    names = ({field.name for field in fields(Settings)} & vars(arguments).keys()) - BY_INPUT
+    settings = Settings(**{name: getattr(arguments, name) for name in names})
+    if arguments.min_weight is not None:
+        if arguments.weights is None and arguments.weights_dataset is None:
+            raise ValueError("--min-weight is compared with the weights; name them with --weights")
+        settings = replace(settings, bridge=True)
+    # Of the outputs, only a plot shows the tiles.
+    idle, remedy = settings.idle_options(analysis=arguments.plot is not None)
+    if idle:
+        warnings.warn(f"--{', --'.join(idle)} cannot affect the result: {remedy}", stacklevel=2)
+    # Without them, the library does not say so again for each input.
+    return replace(settings, **{name: getattr(Settings, name) for name in idle})

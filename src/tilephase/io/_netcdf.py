@@ -1,0 +1,309 @@
+"""netCDF, classic and version 4, and GMT's grids, which are netCDF, through the netCDF4 library."""
+
+import math
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._extras import require
+from . import _hdf5
+from ._attributes import with_attributes
+from ._coordinates import Axis, axes_for, georeferenced, mapping_for, text
+from ._orientation import north_up, upside_down
+from ._request import Request
+from ._sink import Target
+from ._source import Stored
+from ._windows import Array, Window, Writer
+
+SUFFIXES = (".nc", ".nc4")
+GMT_SUFFIX = ".grd"  # which Surfer's grids and UAVSAR's flat rasters have too
+CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+TYPES = (
+    "bool",
+    *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)),
+    "float32",
+    "float64",
+)
+# Classic files and GMT's grids have no unsigned types.
+SIGNED = {"uint8": "int16", "uint16": "int32", "uint32": "int32", "int64": "float64", "uint64": "float64"}
+# Attributes of a coordinate that say how it was stored, or name a variable that is not copied.
+UNCOPIED = ("scale_factor", "add_offset", "missing_value", "bounds")
+
+_lock = threading.RLock()  # the C library is not safe for threads
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What a file holds around an array."""
+
+    dimensions: tuple[str, ...]
+    axes: Mapping[str, Axis] = field(default_factory=dict)  # by dimension, in the stored order
+    mapping: tuple[str, Mapping[str, Any]] | None = None
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    version: str = "NETCDF4"
+    from_south: bool = False
+
+
+def _signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(len(_hdf5.SIGNATURE))
+
+
+def is_netcdf(request: Request) -> bool:
+    start = _signature(request.path) if request.path.is_file() else b""
+    named = request.path.suffix.lower() in (GMT_SUFFIX, ".cdf")
+    return start.startswith(CLASSIC_SIGNATURES) or (named and start == _hdf5.SIGNATURE)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    library = require("netCDF4", "netcdf")
+    with _lock, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*unsupported .*skipping")
+        with library.Dataset(path, auto_complex=True) as file:
+            yield file
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    return {name: owner.getncattr(name) for name in owner.ncattrs()}
+
+
+def _variables(group: Any) -> dict[str, Any]:
+    """The arrays of numbers in a group and below it, by path."""
+    found = {
+        f"{group.path}/{name}".strip("/"): variable
+        for name, variable in group.variables.items()
+        if isinstance(variable.dtype, np.dtype) and variable.dtype.kind in "iufc"
+    }
+    for child in group.groups.values():
+        found |= _variables(child)
+    return found
+
+
+def _nearest(variable: Any, name: str) -> Any:
+    """The variable of this name in the group of `variable`, or else in the closest one above it."""
+    group = variable.group()
+    while group is not None and name not in group.variables:
+        group = group.parent
+    return None if group is None else group.variables[name]
+
+
+def open_netcdf(request: Request) -> Stored:
+    if _signature(request.path) == _hdf5.SIGNATURE:
+        if not find_spec("netCDF4") and find_spec("h5py"):
+            return _open_as_hdf5(request)
+        _hdf5.check_self_contained(request.path)
+    with _opened(request.path) as file:
+        variables = _variables(file)
+        if {"x_range", "spacing", "z"} <= variables.keys():
+            raise ValueError("it has the layout of GMT 3; convert it with: gmt grdconvert OLD -GNEW=nf")
+        if file.data_model.startswith("NETCDF3"):
+            _check_classic_size(request.path, variables)
+        name = request.choose(_candidates(variables, request))
+        variable = variables[name]
+        request.admit(variable.shape, request.path.stat().st_size)
+        is_grid = request.path.suffix.lower() == GMT_SUFFIX or "GMT_version" in file.ncattrs()
+        stored, frame = _stored(request.path, name, variable), _frame(file, variable, is_grid)
+    if len(stored.shape) >= 2:
+        rows, columns = map(frame.axes.get, frame.dimensions[-2:])
+        stored = georeferenced(stored, rows, columns, frame.mapping[1] if frame.mapping else {})
+    stored = replace(stored, header={"frame": frame})
+    return north_up(stored) if frame.from_south else stored
+
+
+def _open_as_hdf5(request: Request) -> Stored:
+    warnings.warn(
+        "without the netcdf extra it is read as plain HDF5: rows stay as stored, and only a declared fill "
+        "value is invalid",
+        stacklevel=2,
+    )
+    return _hdf5.open_hdf5(request)
+
+
+def _check_classic_size(path: Path, variables: Mapping[str, Any]) -> None:
+    """The library reads zeros beyond the end of a classic file. SciPy maps each array, and so notices."""
+    from scipy.io import netcdf_file
+
+    size = path.stat().st_size
+    if sum(math.prod(variable.shape) * variable.dtype.itemsize for variable in variables.values()) > size:
+        raise ValueError(f"it is truncated: {size} bytes cannot hold its arrays")
+    if _signature(path).startswith(CLASSIC_SIGNATURES[:2]):
+        try:
+            with path.open("rb") as file:
+                netcdf_file(file, mmap=True).close()
+        except ValueError:
+            raise ValueError(f"it is truncated: its arrays run past its {size} bytes") from None
+
+
+def _candidates(variables: Mapping[str, Any], request: Request) -> dict[str, tuple[int, ...]]:
+    """The arrays to choose from. Latitudes and cell bounds can be images too, but hold no phase."""
+    serving = {
+        name
+        for variable in variables.values()
+        for key in ("coordinates", "bounds")
+        for name in text(_attributes(variable).get(key)).split()
+    }
+    return {name: v.shape for name, v in variables.items() if request.dataset or v.name not in serving}
+
+
+def _stored(path: Path, name: str, variable: Any) -> Stored:
+    attributes, dtype = _attributes(variable), variable.dtype
+    absent = [value for value in np.ravel(attributes.get("missing_value", ())) if np.isreal(value)]
+    # Bytes have too few values to spare one. Integers keep theirs if the file says that it is not filled.
+    filled = dtype.kind == "f" or (dtype.kind in "iu" and variable.get_fill_value() is not None)
+    if filled and dtype.itemsize > 1 and "_FillValue" not in attributes:
+        absent.append(require("netCDF4", "netcdf").default_fillvals[dtype.str[1:]])
+    limits = attributes.get("valid_range", [attributes.get("valid_min"), attributes.get("valid_max")])
+    marks = {"absent": np.array(absent).astype(dtype), "least": limits[0], "greatest": limits[-1]}
+    if dtype.kind == "i" and text(attributes.get("_Unsigned")).lower() == "true":
+        dtype = np.dtype(dtype.str.replace("i", "u"))
+        attributes |= {"_FillValue": _as_unsigned(attributes.get("_FillValue"), dtype)}
+        marks = {key: _as_unsigned(value, dtype) for key, value in marks.items()}
+    masks = bool(absent) or any(limit is not None for limit in limits)
+    read = partial(_read, path, name, dtype)
+    stored = Stored(variable.shape, dtype, partial(_masked, read, **marks) if masks else read, masks=masks)
+    return replace(with_attributes(stored, attributes), dataset=name)
+
+
+def _as_unsigned(value: Any, dtype: np.dtype[Any]) -> Any:
+    return None if value is None else np.asarray(value).astype(dtype)
+
+
+def _read(path: Path, name: str, dtype: np.dtype[Any], window: Window) -> Array:
+    with _opened(path) as file:
+        variable = file[name]
+        variable.set_auto_maskandscale(False)
+        return np.asarray(variable[window or ...]).astype(dtype, copy=False)
+
+
+def _masked(read: Any, window: Window, absent: Array, least: Any, greatest: Any) -> Array:
+    values = read(window)
+    invalid = np.isin(values, absent)
+    for limit, beyond in (least, np.less), (greatest, np.greater):
+        if limit is not None and values.dtype.kind != "c":
+            # A limit of π in double precision must admit π in single.
+            invalid |= beyond(values, values.dtype.type(limit) if values.dtype.kind == "f" else limit)
+    return np.ma.masked_array(values, invalid)
+
+
+def _frame(file: Any, variable: Any, is_grid: bool) -> Frame:
+    dimensions = tuple(variable.dimensions[: len(variable.shape)])
+    axes = {}
+    for name, length in zip(dimensions, variable.shape, strict=True):
+        found = _nearest(variable, name)
+        if found is not None and found.shape == (length,) and np.dtype(found.dtype).kind in "iuf":
+            found.set_auto_mask(False)
+            axes[name] = Axis(name, np.asarray(found[:]), _attributes(found))
+    named = text(_attributes(variable).get("grid_mapping")).partition(":")[0]
+    holder = _nearest(variable, named) if named else None
+    mapping = None if holder is None else (named, _attributes(holder))
+    rows = axes.get(dimensions[-2]) if len(dimensions) >= 2 else None
+    from_south = False
+    if rows is not None and len(rows.values) > 1 and not rows.runs_along("x"):
+        on_a_map = is_grid or mapping is not None or rows.points_north
+        from_south = on_a_map and bool((rows.values[1:] > rows.values[:-1]).all())
+    kept = {name: file.getncattr(name) for name in ("node_offset", "GMT_version") if name in file.ncattrs()}
+    return Frame(dimensions, axes, mapping, kept, file.data_model, from_south)
+
+
+def _output_frame(target: Target, is_grid: bool) -> Frame:
+    """The input's own, or else one from the transform, with rows from south to north as is usual."""
+    own: Frame | None = target.header.get("frame")
+    fits = target.like is not None and target.like.shape == target.shape
+    if own and fits and (not is_grid or all(name in own.axes for name in own.dimensions)):
+        return own
+    leading = tuple(f"axis_{axis}" for axis in range(len(target.shape) - 2))
+    pair = axes_for(target)
+    if pair is None and not is_grid:
+        return Frame((*leading, "y", "x")[-len(target.shape) :])
+    rows, columns = pair or _pixel_axes(*target.shape)
+    from_south = bool(rows.values[0] > rows.values[-1])
+    rows = rows._replace(values=rows.values[::-1]) if from_south else rows
+    steps = (abs(target.transform[5]), abs(target.transform[1])) if pair and target.transform else (1, 1)
+    # GMT takes the edges of a grid of pixels from "actual_range", given a "node_offset" of 1.
+    axes = {
+        axis.name: axis._replace(attributes={**axis.attributes, "actual_range": _edges(axis, step)})
+        for axis, step in zip((rows, columns), steps, strict=True)
+    }
+    mapping = ("crs", mapping_for(target.crs)) if pair and target.crs else None
+    return Frame((*leading, *axes), axes, mapping, {"node_offset": np.int32(1)}, from_south=from_south)
+
+
+def _pixel_axes(height: int, width: int) -> tuple[Axis, Axis]:
+    return Axis("y", np.arange(height)[::-1] + 0.5, {}), Axis("x", np.arange(width) + 0.5, {})
+
+
+def _edges(axis: Axis, step: float) -> list[float]:
+    return [axis.values.min() - step / 2, axis.values.max() + step / 2]
+
+
+def _copied(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: value for key, value in attributes.items() if key not in UNCOPIED and not key.startswith("_")
+    }
+
+
+def _lay_out(file: Any, target: Target, frame: Frame, is_grid: bool) -> Any:
+    file.setncatts({"Conventions": "CF-1.7", **frame.attributes})
+    for name, length in dict(zip(frame.dimensions, target.shape, strict=True)).items():
+        file.createDimension(name, length)
+    for name, axis in frame.axes.items():
+        coordinate = file.createVariable(name, axis.values.dtype.newbyteorder("="), (name,))
+        coordinate.setncatts(_copied(axis.attributes))
+        coordinate[:] = axis.values
+    if frame.mapping:
+        holder = file.createVariable(frame.mapping[0], "i4")
+        holder.setncatts(_copied(frame.mapping[1]))
+        holder[...] = 0
+    dtype = "int8" if target.dtype.kind == "b" else target.dtype.name
+    dtype = SIGNED.get(dtype, dtype) if is_grid or frame.version != "NETCDF4" else dtype
+    # Scripts around GMT expect the name that it gives.
+    name, fill = "z" if is_grid else target.dataset, np.nan if dtype.startswith("float") else False
+    variable = file.createVariable(name, dtype, frame.dimensions, fill_value=fill)
+    variable.set_auto_maskandscale(False)
+    # Room for the range is made now: a classic file would otherwise be rewritten to take it.
+    variable.setncatts({"long_name": target.dataset, "actual_range": np.zeros(2)})
+    if frame.mapping:
+        variable.grid_mapping = frame.mapping[0]
+    return variable
+
+
+@contextmanager
+def create_netcdf(target: Target) -> Iterator[Writer]:
+    library = require("netCDF4", "netcdf")
+    is_grid = target.path.suffix.lower() == GMT_SUFFIX
+    target.require([2] if is_grid else range(1, 8), TYPES)
+    frame = _output_frame(target, is_grid)
+    turn = upside_down(len(target.shape))
+    extremes: list[float] = []
+
+    def write(window: Window, values: Array) -> None:
+        if values.dtype.name == "uint32" and variable.dtype == np.int32 and values.max() >= 2**31:
+            raise ValueError(f"{values.max()} does not fit in its signed 32 bits; use .h5")
+        extremes.extend(float(reduce(values, axis=None)) for reduce in (np.fmin.reduce, np.fmax.reduce))
+        if frame.from_south:
+            window, values = turn.window(window, target.shape), np.flip(values, turn.flipped)
+        with _lock:
+            variable[window] = values.astype(variable.dtype, copy=False)
+
+    with _lock:
+        file = library.Dataset(target.path, "w", format=frame.version)
+    try:
+        with _lock:
+            variable = _lay_out(file, target, frame, is_grid)
+        yield write
+        with _lock:  # GMT reports this range, and scales its colours by it
+            variable.actual_range = [
+                reduce([np.nan, *extremes]) for reduce in (np.fmin.reduce, np.fmax.reduce)
+            ]
+    finally:
+        with _lock:
+            file.close()
