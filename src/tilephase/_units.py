@@ -49,10 +49,10 @@ def _wraps_within_its_range(image: Image) -> bool:
     samples = [_valid_lines(image, axis) for axis in (0, 1)]
     if sum(np.count_nonzero(abs(np.diff(lines)) > 0.85 * width) for lines in samples) < _LEAST_JUMPS:
         return False
-    # A sharp step also jumps across the range, but has no values in between.
-    values = np.concatenate([lines[~np.isnan(lines)] for lines in samples])
-    between = abs(values - values.min() - width / 2) < width / 4
-    return bool(between.mean() > 0.05)
+    # A sharp step also jumps across the range, and so do the few levels of dark pixels, but neither fills it.
+    values = np.concatenate([lines[~np.isnan(lines)] for lines in samples]).astype(np.float64)
+    eighths, _ = np.histogram(values, 8)
+    return bool(eighths.all() and eighths[2:-2].sum() > 0.05 * values.size)
 
 
 def _has_jump(lines: NDArray[Any], height: float) -> bool:

@@ -75,9 +75,16 @@ def test_the_advice_on_half_cycles_gives_the_phase():
 
 @pytest.mark.parametrize(
     "shape",
-    [TRUTH, np.sin(TRUTH), NOISE, (TRUTH > 15) + NOISE / 100, np.where(TRUTH > 15, np.nan, TRUTH)],
-    ids=["tilt", "ripple", "noise", "step", "masked"],
+    [
+        TRUTH,
+        np.sin(TRUTH),
+        NOISE,
+        (TRUTH > 15) + NOISE / 100,
+        np.where(TRUTH > 15, np.nan, TRUTH),
+        NOISE.round().clip(-1, 1),
+    ],
+    ids=["tilt", "ripple", "noise", "step", "masked", "levels"],
 )
 def test_honest_phase_that_spans_half_a_cycle_is_silent(shape):
     phase = 3.1 * (shape - np.nanmin(shape)) / (np.nanmax(shape) - np.nanmin(shape))
-    assert_allclose(unwrap(phase), phase)
+    assert_allclose(unwrap(phase), phase, atol=1e-12)
