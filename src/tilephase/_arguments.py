@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._definitions.options import whole_number
+from ._settings import MEDIAN, Reference
 
 _PLAIN = (np.ndarray, type(None))
 LAST_TWO = (-2, -1)
@@ -32,7 +33,7 @@ def is_masked(array: Any) -> bool:
 
 
 class Stack(NamedTuple):
-    """Views of the caller's arrays, of one shape, with the volume axis and then the image axes last."""
+    """Views of the caller's arrays, of one shape, with the echo, volume and image axes last."""
 
     phase: Any
     mask: Any
@@ -40,6 +41,17 @@ class Stack(NamedTuple):
     order: tuple[int, ...]
     """The caller's axis for each of ours; (0,) for 1-D input, which is held as one row."""
     is_volume: bool
+    has_echoes: bool = False
+
+    @property
+    def field(self) -> tuple[int, ...]:
+        """The shape of one image or volume."""
+        return tuple(self.phase.shape[-2 - self.is_volume :])
+
+    @property
+    def series(self) -> tuple[int, ...]:
+        """The shape of the leading axes, along which nothing is joined."""
+        return tuple(self.phase.shape[: -2 - self.is_volume - self.has_echoes])
 
     @property
     def has_lazy(self) -> bool:
@@ -49,7 +61,7 @@ class Stack(NamedTuple):
         """The same part of each array."""
         mask = None if self.mask is None else self.mask[index]
         weights = None if self.weights is None else self.weights[index]
-        return Stack(self.phase[index], mask, weights, self.order, self.is_volume)
+        return Stack(self.phase[index], mask, weights, self.order, self.is_volume, self.has_echoes)
 
     def restore(self, array: Any) -> Any:
         """Put the axes of a result back where the caller had them."""
@@ -61,10 +73,16 @@ class Stack(NamedTuple):
 
 
 def as_stack(
-    phase: Any, mask: Any, weights: Any, period: float | None, axes: Any, volume_axis: int | None
+    phase: Any,
+    mask: Any,
+    weights: Any,
+    period: float | None,
+    axes: Any,
+    volume_axis: int | None,
+    echo_axis: int | None = None,
 ) -> Stack:
     template = phase
-    if axes is LAST_TWO and volume_axis is None and _is_frame(phase, mask, weights, period):
+    if axes is LAST_TWO and volume_axis is echo_axis is None and _is_frame(phase, mask, weights, period):
         return Stack(phase, mask, weights, (0, 1), False)
     phase = _as_array("phase", phase, "fciu", "real or complex numbers")
     if phase.ndim == 0 or phase.size == 0:
@@ -72,14 +90,17 @@ def as_stack(
     if math.isnan(phase.size):
         raise ValueError("phase has chunks of unknown size; call its compute_chunk_sizes() first")
     _check_unit_is_known(phase, period)
-    order = _axis_order(phase.ndim, axes, volume_axis)
+    order = _axis_order(phase.ndim, axes, volume_axis, echo_axis)
+    shared = order[-3:] if volume_axis is not None and echo_axis is not None else ()
     if mask is not None:
         mask = _as_array("mask", _named_like("mask", mask, template), "biu", "booleans (True = valid)")
-        mask = _arranged(_broadcast("mask", mask, phase.shape, order), order)
+        mask = _arranged(_broadcast("mask", mask, phase.shape, order, shared), order)
     if weights is not None:
         weights = _as_array("weights", _named_like("weights", weights, template), "fiub", "real numbers")
-        weights = _arranged(_broadcast("weights", weights, phase.shape, order), order)
-    return Stack(_arranged(phase, order), mask, weights, order, volume_axis is not None)
+        weights = _arranged(_broadcast("weights", weights, phase.shape, order, shared), order)
+    return Stack(
+        _arranged(phase, order), mask, weights, order, volume_axis is not None, echo_axis is not None
+    )
 
 
 def _is_frame(phase: Any, mask: Any, weights: Any, period: float | None) -> bool:
@@ -94,10 +115,14 @@ def _is_frame(phase: Any, mask: Any, weights: Any, period: float | None) -> bool
     return phase.dtype.kind in ("fc" if period is None else "fiu")
 
 
-def checked_reference(reference: Any, stack: Stack) -> tuple[int, ...] | None:
-    """The pixel to pin, as a non-negative index into the last axes of the stack."""
+def checked_reference(reference: Any, stack: Stack) -> Reference:
+    """MEDIAN, or the pixel to pin as a non-negative index into the last axes of the stack."""
     if reference is None:
         return None
+    if isinstance(reference, str):
+        if reference != MEDIAN:
+            raise ValueError(f"reference must be (row, col) or {MEDIAN!r}, not {reference!r}")
+        return MEDIAN
     if isinstance(reference, np.ndarray):
         reference = reference.tolist()
     if not isinstance(reference, tuple | list):
@@ -115,6 +140,30 @@ def checked_reference(reference: Any, stack: Stack) -> tuple[int, ...] | None:
     if not all(-size <= entry < size for entry, size in zip(index, sizes, strict=True)):
         raise ValueError(f"reference {reference!r} lies outside the image of shape {stack.phase.shape[-2:]}")
     return tuple(entry % size for entry, size in zip(index, sizes, strict=True))
+
+
+def checked_wrap_around(flags: tuple[bool, ...], stack: Stack) -> tuple[bool, ...]:
+    """Flags for the rows and columns, and perhaps the slices. A signal is one row."""
+    if len(flags) == 1 == len(stack.order):
+        return False, *flags
+    if len(stack.order) == 1 or len(flags) not in (2, 2 + stack.is_volume):
+        wanted = "(rows, columns, slices)" if stack.is_volume else "(rows, columns)"
+        raise ValueError(
+            f"wrap_around must be {'one flag' if len(stack.order) == 1 else wanted}, not {flags}"
+        )
+    return flags
+
+
+def check_echo_times(times: tuple[float, ...] | None, stack: Stack) -> None:
+    if not stack.has_echoes:
+        raise ValueError("echo_times needs echo_axis, the axis along which the echoes lie")
+    count = stack.phase.shape[len(stack.series)]
+    if times is None:
+        raise ValueError(
+            f"echo_axis needs echo_times: a time, in any one unit, for each of the {count} echoes"
+        )
+    if len(times) != count:
+        raise ValueError(f"echo_times has {len(times)} times, but there are {count} echoes along echo_axis")
 
 
 def _as_array(name: str, array: Any, kinds: str, wanted: str) -> Any:
@@ -177,26 +226,34 @@ def likely_period(least: float, greatest: float) -> int | None:
     return None
 
 
-def _axis_order(ndim: int, axes: Any, volume_axis: int | None) -> tuple[int, ...]:
+def _axis_order(ndim: int, axes: Any, volume_axis: int | None, echo_axis: int | None) -> tuple[int, ...]:
     if not isinstance(axes, (tuple, list)) or len(axes) != 2:
         raise TypeError(f"axes must be the two image axes, such as (0, 1), not {axes!r}")
     chosen = [whole_number("each of axes", axes[0]), whole_number("each of axes", axes[1])]
-    if chosen == [-2, -1] and volume_axis is None:
+    if chosen == [-2, -1] and volume_axis is echo_axis is None:
         return tuple(range(ndim))
-    if volume_axis is not None:
-        chosen.insert(0, whole_number("volume_axis", volume_axis))
+    named = f"axes {tuple(axes)}"
+    for name, axis in ("volume_axis", volume_axis), ("echo_axis", echo_axis):
+        if axis is not None:
+            chosen.insert(0, whole_number(name, axis))
+            named += f" and {name} {axis}"
     last = [axis % ndim for axis in chosen if -ndim <= axis < ndim]
     if len(set(last)) < len(chosen):
-        named = f"axes {tuple(axes)}" + ("" if volume_axis is None else f" and volume_axis {volume_axis}")
         raise ValueError(f"{named} must be different axes of phase, which has {ndim}")
     return (*(axis for axis in range(ndim) if axis not in last), *last)
 
 
-def _broadcast(name: str, array: Any, shape: tuple[int, ...], order: tuple[int, ...]) -> Any:
-    """One image lies along the image axes; more dimensions line up at the end where the image axes are."""
+def _broadcast(
+    name: str, array: Any, shape: tuple[int, ...], order: tuple[int, ...], shared: tuple[int, ...]
+) -> Any:
+    """One image lies along the image axes, and one volume along the axes that its echoes have `shared`.
+
+    Other shapes line up at the end where the image axes are.
+    """
     given, image_axes = array.shape, sorted(order[-2:])
-    if array.ndim == 2 and len(shape) > 2:
-        array = array[tuple(slice(None) if axis in image_axes else None for axis in range(len(shape)))]
+    own = shared if array.ndim == 3 else image_axes
+    if array.ndim == len(own) < len(shape):
+        array = array[tuple(slice(None) if axis in own else None for axis in range(len(shape)))]
     elif 2 < array.ndim < len(shape):
         added = (None,) * (len(shape) - array.ndim)
         array = array[(..., *added)] if image_axes == [0, 1] else array[(*added, ...)]

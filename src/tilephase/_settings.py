@@ -5,7 +5,10 @@ import numbers
 import os
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from ._definitions.options import check_choice, check_flag, check_options, whole_number
 
@@ -15,6 +18,11 @@ _PIXELS_PER_WORKER = 2**19
 _LEAST_THREADED_IMAGE = 2**15
 _LEAST_THREADED_REPAIR = 2**13
 _MOST_WORKERS = 256
+_LEAST_RING = 3  # the ends of a shorter axis are neighbours already
+
+MEDIAN = "median"
+Reference = tuple[int, ...] | str | None
+"""A pixel, MEDIAN, or the default rule."""
 
 
 def _as_float(number: Any) -> float:
@@ -29,6 +37,29 @@ def _check_period(period: Any) -> None:
         raise TypeError(f"period must be a number, not {period!r}")
     if not 0 < _as_float(period) < math.inf:
         raise ValueError(f"period must be finite and positive, not {period}")
+
+
+def _checked_times(times: Any) -> tuple[float, ...]:
+    listed = times.tolist() if hasattr(times, "tolist") else times
+    if not isinstance(listed, tuple | list | range) or not all(
+        isinstance(time, numbers.Real) and not isinstance(time, bool) for time in listed
+    ):
+        raise TypeError(f"echo_times must be a number for each echo, not {times!r}")
+    checked = tuple(map(_as_float, listed))
+    if len(checked) < 2:
+        raise ValueError(f"echo_times must name at least two echoes, not {len(checked)}")
+    if not (math.isfinite(checked[-1] - checked[0]) and all(a < b for a, b in pairwise(checked))):
+        raise ValueError(f"echo_times must be finite and increase from each echo to the next, not {checked}")
+    return checked
+
+
+def _checked_wrap_around(flags: Any) -> bool | tuple[bool, ...]:
+    listed = flags.tolist() if isinstance(flags, np.ndarray | np.bool_) else flags
+    if isinstance(listed, bool):
+        return listed
+    if not isinstance(listed, tuple | list) or not all(isinstance(flag, bool | np.bool_) for flag in listed):
+        raise TypeError(f"wrap_around must be True, False, or one of those for each axis, not {flags!r}")
+    return tuple(map(bool, listed))
 
 
 def _check_flags(owner: object, *names: str) -> None:
@@ -77,8 +108,10 @@ class Settings:
     """The options of `unwrap` that are not arrays, under the same names."""
 
     period: float | None = None
-    reference: tuple[int, ...] | None = None
+    reference: Reference = None
     bridge: bool = False
+    wrap_around: bool | tuple[bool, ...] = False
+    echo_times: tuple[float, ...] | None = None
     repair: bool = True
     congruent: bool = True
     geometry: str = "grid"
@@ -102,6 +135,37 @@ class Settings:
             whole_number("block", self.block, 1)
         if self.workers is not None:
             whole_number("workers", self.workers, 1)
+        object.__setattr__(self, "wrap_around", _checked_wrap_around(self.wrap_around))
+        if self.echo_times is not None:
+            object.__setattr__(self, "echo_times", _checked_times(self.echo_times))
+            if not self.congruent:
+                raise ValueError("echoes agree by whole cycles, so echo_times cannot go with congruent=False")
+        if self.wraps_around and not (self.repair or self.congruent):
+            raise ValueError(
+                "the least-squares surface has free edges, so wrap_around needs repair=True or congruent=True"
+            )
+        if self.block is not None:
+            self.check_blocks_can_serve()
+
+    def check_blocks_can_serve(self) -> None:
+        """Refuse the options that need the whole array in memory."""
+        for name, used in ("wrap_around", self.wraps_around), ("echo_times", self.echo_times):
+            if used:
+                raise ValueError(
+                    f"{name} works in memory, not by blocks; leave out block=, and compute a Dask array first"
+                )
+
+    @property
+    def wraps_around(self) -> bool:
+        return any(self.wrap_around) if isinstance(self.wrap_around, tuple) else self.wrap_around
+
+    def periodic_axes(self, shape: tuple[int, ...]) -> tuple[int, ...]:
+        """The axes of an image (rows, columns), or a volume (slices, rows, columns), that wrap around."""
+        if self.wrap_around is False:
+            return ()
+        rows, columns, slices, *_ = (True,) * 3 if self.wrap_around is True else (*self.wrap_around, False)
+        flags = (slices, rows, columns)[-len(shape) :]
+        return tuple(axis for axis, side in enumerate(shape) if flags[axis] and side >= _LEAST_RING)
 
     @property
     def partition_options(self) -> tuple[str, int, str, int | str | None, float, bool, int | None]:
@@ -149,7 +213,8 @@ _remembered_settings = lru_cache(maxsize=64, typed=True)(Settings)
 def checked_settings(options: dict[str, Any]) -> Settings:
     """``Settings(**options)``. A camera's frames repeat their options, which are then checked only once."""
     try:
-        return _remembered_settings(**options)
+        if type(options.get("wrap_around")) is not tuple:  # the cache would take (0, 1) for (False, True)
+            return _remembered_settings(**options)
     except TypeError:  # perhaps only that an option cannot be hashed; the checks below name the cause
         pass
     if unknown := options.keys() - {option.name for option in fields(Settings)}:

@@ -1,4 +1,4 @@
-"""Images in memory through the pipeline: one alone, or every image of a stack."""
+"""Arrays in memory through the pipeline: one image, volume or set of echoes, or each of a series."""
 
 import math
 from dataclasses import dataclass
@@ -8,45 +8,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import Stack
+from ._echoes import unwrap_echoes
+from ._fields import least_region, unwrap_field
 from ._image import Image, output_dtype, prepare
-from ._offsets import pin
-from ._pipeline import label_image, unwrap_image
 from ._settings import Settings
 from ._stopwatch import Stopwatch
 from ._tiled_route import residues_of, tiles_of
-from ._units import unit_complaint
+from .fast._runtime.layout import Layout
 from .fast._runtime.threads import run_all
 
-_MOST_PIXELS = 2**31 - 1  # kernels number an image's pixels in 32 bits
+_MOST_PIXELS = 2**31 - 1  # kernels number the pixels of an image or a volume in 32 bits
+_VOLUMES_PER_THREAD = 4  # so that the work arrays of all threads stay small beside the result
 
 
 @dataclass(slots=True)
 class Findings:
-    """What is known of one image besides its phase and labels."""
+    """What is known of one image, volume or set of echoes besides its phase and labels."""
 
     timings: dict[str, float]
     complaint: str | None
-    tiles: Any = None
-    residues: Any = None
+    tiles: list[Any]
+    """An entry for each image or slice, like `residues`; both are empty except in an analysis."""
+    residues: list[Any]
 
 
 def unwrap_stack(
     stack: Stack, settings: Settings, analysis: bool = False, min_region: int | None = None
 ) -> tuple[NDArray[Any], Any, list[Findings]]:
-    """The phase, the labels (None unless `analysis` or a volume needs them), and each image's findings."""
-    shape = stack.phase.shape
-    _check_size(shape[-2], shape[-1], settings)
-    if settings.reference is not None:
+    """The phase, the labels (None unless `analysis`), and the findings of each member of the series."""
+    shape, series = stack.phase.shape, stack.series
+    _check_size(stack, settings)
+    if isinstance(settings.reference, tuple):
         _check_reference_is_valid(stack, settings.reference, settings.period)
-    workers = settings.workers_for(stack.phase.size, shape[-2] * shape[-1])
-    if len(shape) == 2:
+    workers = settings.workers_for(stack.phase.size, math.prod(stack.field))
+    if not series:
         phase, labels, found = _unwrap_one(stack, settings, workers, analysis, min_region)
         return phase, labels, [found]
 
     check_weights(stack, settings.period)
-    phase = np.empty(shape, output_dtype(stack.phase.dtype))
-    labels = np.empty(shape, np.uint32) if analysis or stack.is_volume else None
-    workers_each = max(1, workers // math.prod(shape[:-2]))
+    count = threads = math.prod(series)
+    layout = Layout(tuple(range(len(shape))), shape)
+    if stack.is_volume:
+        layout, threads = Layout.of(stack.phase, leading=len(shape) - 3), max(1, count // _VOLUMES_PER_THREAD)
+    phase = layout.restore(np.empty(stack.phase.size, output_dtype(stack.phase.dtype)))
+    labels = np.empty_like(phase, np.uint32) if analysis else None
+    workers_each = max(1, workers // threads)
 
     def gather(index: tuple[int, ...]) -> Findings:
         phase[index], own, found = _unwrap_one(stack.at(index), settings, workers_each, analysis, min_region)
@@ -54,33 +60,37 @@ def unwrap_stack(
             labels[index] = own
         return found
 
-    findings = run_all(gather, list(np.ndindex(shape[:-2])), workers)
-    if stack.is_volume:
-        _join_volumes(stack, phase, labels, settings)
-    return phase, labels, findings
+    return phase, labels, run_all(gather, list(np.ndindex(series)), min(workers, threads))
 
 
 def _unwrap_one(
     one: Stack, settings: Settings, workers: int, analysis: bool, min_region: int | None
 ) -> tuple[NDArray[Any], Any, Findings]:
-    watch, labelled = Stopwatch(), analysis or one.is_volume
-    image = prepare(one.phase, one.mask, one.weights, settings.period, workers, settings.repair or labelled)
-    found = Findings(watch.timings, unit_complaint(image))
-    phase = unwrap_image(image, settings, workers, watch)
-    if settings.reference is not None and not one.is_volume:
-        pin(phase, settings.reference, image.psi[settings.reference], settings.congruent)
-        watch.lap("assemble")
-    if not labelled:
-        return phase, None, found
+    watch = Stopwatch()
+    if one.has_echoes:
+        field = unwrap_echoes(one, settings, workers, watch)
+    else:
+        field = unwrap_field(one, settings, workers, watch, analysis)
+    found = Findings(watch.timings, field.complaint, [], [])
+    if not analysis:
+        return field.phase, None, found
     watch.total()
-    labels = label_image(image, phase, settings, min_region)
+    labels = field.label(min_region or least_region(math.prod(one.field)))
     watch.lap("labels")
-    if analysis:
-        found.tiles, found.residues = tiles_of(image, settings), residues_of(image, settings)
-    return phase, labels, found
+    for index in np.ndindex(one.phase.shape[:-2]):
+        image = field.image or prepare(*one.at(index)[:3], settings.period, keep_weights=False)
+        found.tiles.append(tiles_of(image, settings))
+        found.residues.append(residues_of(image, settings))
+    return field.phase, labels, found
 
 
-def _check_size(height: int, width: int, settings: Settings) -> None:
+def _check_size(stack: Stack, settings: Settings) -> None:
+    height, width = stack.phase.shape[-2:]
+    if stack.is_volume and math.prod(side + 3 for side in stack.field if side > 1) > _MOST_PIXELS:
+        raise ValueError(
+            f"a volume of {'×'.join(map(str, stack.field))} voxels is too large to unwrap at once, "
+            "which takes fewer than 2**31; unwrap it in parts, or leave out volume_axis"
+        )
     if settings.variant.pad:
         height = width = max(height, width)
     if height * width > _MOST_PIXELS:
@@ -104,7 +114,8 @@ def check_weights(stack: Stack, period: float | None) -> None:
 
 
 def _check_reference_is_valid(stack: Stack, reference: tuple[int, ...], period: float | None) -> None:
-    window = (..., *(slice(entry, entry + 1) for entry in reference))
+    first_echo = (0,) * stack.has_echoes
+    window = (..., *(slice(entry, entry + 1) for entry in first_echo + reference))
     if _as_one_row(stack.at(window), period).valid is not None:
         pixel = reference[1:] if len(stack.order) == 1 else reference[-2:] + reference[:-2]
         raise ValueError(f"reference {pixel} is an invalid pixel; choose one that holds a phase")
@@ -113,14 +124,3 @@ def _check_reference_is_valid(stack: Stack, reference: tuple[int, ...], period: 
 def _as_one_row(pixels: Stack, period: float | None) -> Image:
     phase, mask, weights = (None if array is None else array.reshape(1, -1) for array in pixels[:3])
     return prepare(phase, mask, weights, period, keep_weights=False)
-
-
-def _join_volumes(stack: Stack, phase: NDArray[Any], labels: Any, settings: Settings) -> None:
-    from ._volume import join_slices
-
-    for index in np.ndindex(phase.shape[:-3]):
-        labels[index] = join_slices(phase[index], labels[index], settings)
-        if (reference := settings.reference) is not None:
-            one = stack.at((*index, reference[0]))
-            psi = prepare(one.phase, one.mask, one.weights, settings.period, keep_weights=False).psi
-            pin(phase[index], reference, psi[reference[1:]], settings.congruent)

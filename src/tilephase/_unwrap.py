@@ -1,13 +1,24 @@
 """The front door: `unwrap` and `analyze`."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import LAST_TWO, Stack, as_stack, checked_reference, is_labelled, is_lazy, is_masked
+from ._arguments import (
+    LAST_TWO,
+    Stack,
+    as_stack,
+    check_echo_times,
+    checked_reference,
+    checked_wrap_around,
+    is_labelled,
+    is_lazy,
+    is_masked,
+)
 from ._definitions.options import whole_number
 from ._result import Result
 from ._settings import Settings, Variant, checked_settings
@@ -22,8 +33,9 @@ def unwrap(
     mask: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     period: float | None = None,
-    reference: tuple[int, ...] | None = None,
+    reference: tuple[int, ...] | str | None = None,
     bridge: bool = False,
+    wrap_around: bool | Sequence[bool] = False,
     repair: bool = True,
     congruent: bool = True,
     geometry: str = "grid",
@@ -32,6 +44,8 @@ def unwrap(
     budget: int | str | None = None,
     axes: tuple[int, int] = LAST_TWO,
     volume_axis: int | None = None,
+    echo_axis: int | None = None,
+    echo_times: ArrayLike | None = None,
     block: int | None = None,
     variant: Variant | None = None,
     backend: str = "fast",
@@ -52,12 +66,16 @@ def unwrap(
         `repair`.
     period : float, optional
         The input's value for one cycle, such as 360 or 4096. Integers other than uint8 need it.
-    reference : (row, col), optional
+    reference : (row, col) or "median", optional
         A pixel that keeps its wrapped value; the island of valid pixels around it shifts with it. In a
         volume, (row, col, slice). In every other island the first pixel, row by row, keeps its value.
+        "median" shifts each island by whole cycles, so that the median of its trusted, weighted pixels is
+        nearest zero.
     bridge : bool
         Let the phase continue across invalid pixels, which levels the islands of valid ones. Sound phase
         always outweighs a bridge, so a masked fault is unharmed.
+    wrap_around : bool or (rows, columns)
+        The first and last pixels along these axes are neighbours. A third entry is for `volume_axis`.
     repair : bool
         Cancel residues by minimum-cost flow, and integrate. This default runs no tiles and no DCT. False
         runs the tiled method of [1]_ instead, and only then do the four options on tiles affect the phase.
@@ -76,7 +94,11 @@ def unwrap(
     axes : (int, int)
         The row and column axes of a stack's images.
     volume_axis : int, optional
-        An axis along which the images are neighbouring slices, to be joined without jumps.
+        An axis along which the images are neighbouring slices, to be unwrapped in three dimensions.
+    echo_axis : int, optional
+        An axis along which lie the echoes of one acquisition, to be unwrapped so that they agree.
+    echo_times : sequence of float, optional
+        The increasing times of those echoes, in any one unit.
     block : int, optional
         Work in overlapping blocks of this side, through Dask. Dask arrays always go by blocks.
     variant : Variant, optional
@@ -115,6 +137,8 @@ def unwrap(
     options = {
         "period": period,
         "bridge": bridge,
+        "wrap_around": wrap_around,
+        "echo_times": echo_times,
         "repair": repair,
         "congruent": congruent,
         "geometry": geometry,
@@ -125,7 +149,9 @@ def unwrap(
         "backend": backend,
         "workers": workers,
     }
-    stack, settings = _checked_call(phase, mask, weights, reference, axes, volume_axis, variant, options)
+    stack, settings = _checked_call(
+        phase, mask, weights, reference, (axes, volume_axis, echo_axis), variant, options
+    )
     _warn_about_idle_options(settings, analysis=False)
     if settings.block is not None or stack.has_lazy:
         result = _unwrap_by_blocks(stack, settings)
@@ -140,9 +166,10 @@ def analyze(
     *,
     mask: ArrayLike | None = None,
     weights: ArrayLike | None = None,
-    reference: tuple[int, ...] | None = None,
+    reference: tuple[int, ...] | str | None = None,
     axes: tuple[int, int] = LAST_TWO,
     volume_axis: int | None = None,
+    echo_axis: int | None = None,
     variant: Variant | None = None,
     min_region: int | None = None,
     **options: Any,
@@ -152,7 +179,7 @@ def analyze(
     Parameters
     ----------
     min_region : int, optional
-        Regions of fewer pixels get label 0. By default 100, or a hundredth of a smaller image.
+        Regions of fewer pixels get label 0. By default 100, or a hundredth of a smaller image or volume.
 
     Examples
     --------
@@ -161,7 +188,9 @@ def analyze(
     >>> int(result.labels.max()), len(result.tiles)
     (1, 4)
     """
-    stack, settings = _checked_call(phase, mask, weights, reference, axes, volume_axis, variant, options)
+    stack, settings = _checked_call(
+        phase, mask, weights, reference, (axes, volume_axis, echo_axis), variant, options
+    )
     if min_region is not None:
         min_region = whole_number("min_region", min_region, 1)
     if settings.block is not None or stack.has_lazy:
@@ -169,13 +198,14 @@ def analyze(
     _warn_about_idle_options(settings, analysis=True)
     result, labels, findings = unwrap_stack(stack, settings, analysis=True, min_region=min_region)
     _warn_about_units(findings)
-    residues = np.stack([found.residues for found in findings])
+    residues = np.stack([charges for found in findings for charges in found.residues])
     residues = residues.reshape(result.shape[:-2] + residues.shape[1:])
+    tiles = [own for found in findings for own in found.tiles]
     names = (*STAGES, "total", "labels")
     return Result(
         phase=_like(phase, stack, result, settings),
         labels=stack.restore(labels),
-        tiles=[found.tiles for found in findings] if result.ndim > 2 else findings[0].tiles,
+        tiles=tiles if result.ndim > 2 else tiles[0],
         residues=stack.restore(residues),
         timings={name: sum(found.timings.get(name, 0.0) for found in findings) for name in names},
     )
@@ -186,13 +216,16 @@ def _checked_call(
     mask: Any,
     weights: Any,
     reference: Any,
-    axes: Any,
-    volume_axis: int | None,
+    axes: tuple[Any, int | None, int | None],
     variant: Variant | None,
     options: dict[str, Any],
 ) -> tuple[Stack, Settings]:
     settings = checked_settings(options if variant is None else {**options, "variant": variant})
-    stack = as_stack(phase, mask, weights, settings.period, axes, volume_axis)
+    stack = as_stack(phase, mask, weights, settings.period, *axes)
+    if stack.has_echoes or settings.echo_times is not None:
+        check_echo_times(settings.echo_times, stack)
+    if isinstance(settings.wrap_around, tuple):
+        settings = replace(settings, wrap_around=checked_wrap_around(settings.wrap_around, stack))
     if reference is not None:
         settings = replace(settings, reference=checked_reference(reference, stack))
     return stack, settings
@@ -201,8 +234,9 @@ def _checked_call(
 def _unwrap_by_blocks(stack: Stack, settings: Settings) -> Any:
     from ._blocks import unwrap_lazy
 
+    settings.check_blocks_can_serve()
     if stack.is_volume:
-        raise ValueError("a volume is joined in memory; leave out block=, and compute a Dask array first")
+        raise ValueError("a volume is unwrapped in memory; leave out block=, and compute a Dask array first")
     if stack.has_lazy:
         return unwrap_lazy(stack.phase, stack.mask, stack.weights, settings)
     check_weights(stack, settings.period)

@@ -1,15 +1,10 @@
 import numpy as np
 import pytest
+from calls import CYCLE, assert_whole_cycles, every_method, wrap
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 import tilephase
-
-CYCLE = 2 * np.pi
-
-
-def wrap(phase):
-    return np.angle(np.exp(1j * phase))
 
 
 def field(shape=(12, 48, 56), noise=0.1):
@@ -73,9 +68,13 @@ def test_thin_volumes(shape):
     assert np.ptp(tilephase.unwrap(wrap(truth), volume_axis=0) - truth) < 1e-9
 
 
-def test_least_squares_slices_are_shifted_by_the_median_itself():
-    result = tilephase.unwrap(wrap(field()), volume_axis=0, congruent=False)
-    assert_allclose(np.median(np.diff(result, axis=0), axis=(1, 2)), 0, atol=CYCLE / 256)
+@every_method
+def test_a_surface_starts_at_zero_and_keeps_the_slope_through_the_slices(method):
+    truth = field((5, 20, 24))
+    result = tilephase.unwrap(wrap(truth), volume_axis=0, congruent=False, **method)
+    assert result.min() == 0
+    assert_whole_cycles(256 * result, atol=1e-2)
+    assert_allclose(result, truth - truth.min(), atol=5 * CYCLE / 256)
 
 
 def test_a_measured_volume_has_no_jumps_between_slices(real_data):

@@ -1,4 +1,6 @@
 kernel_sources += files(
+  'islands.py',
   'labels.py',
+  'levelling.py',
   'zones.py',
 )

@@ -1,1 +1,8 @@
-kernel_sources += files()
+kernel_sources += files(
+  'echoes.py',
+  'voxel_bridging.py',
+  'voxel_cores.py',
+  'voxel_growth.py',
+  'voxel_guide.py',
+  'voxel_levels.py',
+)

@@ -1,0 +1,44 @@
+"""The constants of volumes, echoes and periodic axes. "Fitted" means on simulated heads and vessels."""
+
+# Phase is held in whole levels, so that sums of differences are exact.
+LEVEL_BITS = 16
+LEVELS = 2**LEVEL_BITS  # in a cycle
+HALF_CYCLE = LEVELS // 2
+
+# A grade is a weight in one byte. 0 marks an invalid voxel.
+WORTHLESS = 1  # a weight of zero
+TYPICAL = 128
+BEST = 255
+GRADE_SAMPLE = 8192  # about this many voxels set the scale
+LEAST_GRADE_SAMPLE = 32
+
+# The guide is made in cubes of this side, with one more voxel of context on each face.
+WINDOW = 14
+NOISY = 0.08  # fitted: the mean size of second differences, in cycles, from which a window is smoothed
+
+# A core's least quality and its largest step, in levels. The second pair serves where the first left a
+# loop that does not close. Four steps under a quarter cycle cannot hold a residue; the rest is fitted.
+CORES = ((40, LEVELS // 4 - 1), (72, LEVELS // 8))
+
+SLOPE_EIGHTHS = 5  # fitted: how much of the slope behind it a voxel carries into its vote
+MARGIN_BITS = 8  # a margin is measured in steps of 2**MARGIN_BITS levels
+LOG_BITS = 3  # logarithms of confidence have this many bits after the point
+
+# A voxel is trusted if at most BROKEN_FIFTHS of the valid voxels within TRUST_REACH are at a break.
+TRUST_REACH = 2
+BROKEN_FIFTHS = 2
+
+SLOPE_CELL = 4  # a bridge takes its slope from 3×3×3 cells of this side
+LEVEL_PRIOR = 2 * TYPICAL  # the weight with which that slope is drawn toward zero
+
+LEAST_LINE_WEIGHT = 64  # added to a squared grade, so that a line through dark echoes stays well posed
+ALIASES = (0, -1, 1, -2, 2)  # whole cycles that the first difference of echoes may lack
+ALIAS_GAIN = 0.3  # how much an alias must raise the mean cosine of the third echo's misfit
+
+# Context beyond each end of a periodic axis, in pixels.
+IMAGE_MARGIN = 32
+VOLUME_MARGIN = 8
+GAP_PREFERENCE = 0.01  # among equally weak lines, this much favours the one with weak surroundings
+EQUALLY_WEAK = 1e-4  # as a share of the strongest line
+
+TRUST_BITS = 23  # a trusted pixel or link outweighs 2**TRUST_BITS that are not

@@ -1,0 +1,44 @@
+"""Cores: sets of voxels whose differences are integrated as they stand, once every loop in them closes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._regions.islands import Forest, Sets
+from .._runtime.build import kernels
+from .voxels import Voxels
+
+_kernels = kernels("voxel_cores")
+
+Flags = NDArray[np.bool_]
+
+
+def core(voxels: Voxels, bounds: NDArray[np.int64], wanted: Flags, least: int, step: int) -> Forest:
+    """The runs of safe voxels within the wanted runs."""
+    safe = np.zeros_like(voxels.quality)
+    _kernels.mark_core(
+        (voxels.levels, voxels.quality, *voxels.plane_and_row), bounds, wanted, least, step, safe
+    )
+    return Forest.of(safe, voxels.layout)
+
+
+def settle(voxels: Voxels, forest: Forest, islands: Sets | None = None) -> tuple[Sets, NDArray[np.int32]]:
+    """In each island, integrate the largest set of runs and mark it done, if it closes.
+
+    Returns the sets, and the islands that were given a core. Without `islands`, each set is one.
+    """
+    _kernels.sum_runs(voxels.levels, forest.bounds, forest.kinds, voxels.values)
+    flawed = np.zeros(len(forest.kinds), np.bool_)
+    for stride in voxels.plane_and_row[::-1]:
+        _kernels.unite_runs(tuple(forest), voxels.values, stride, flawed)
+    parts = forest.sets(voxels.layout)
+
+    chosen = np.full(len(parts.sizes) + 1, islands is None)
+    if islands is None:
+        homes = np.arange(1, len(chosen), dtype=np.int32)
+    else:
+        homes = islands.numbers[islands.bounds.searchsorted(parts.starts, "right") - 1]
+        order = np.lexsort((parts.firsts, -parts.sizes, homes))
+        chosen[1 + order[np.diff(homes[order], prepend=0) != 0]] = True
+    chosen[0] = chosen[parts.numbers[flawed]] = False
+    _kernels.accept_runs(parts.bounds, chosen.take(parts.numbers), forest.rises, voxels.values, voxels.states)
+    return parts, homes[chosen[1:]]

@@ -1,0 +1,37 @@
+"""Validity and weight in one byte a voxel."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.volume import GRADE_SAMPLE, LEAST_GRADE_SAMPLE, TYPICAL
+from .._runtime.build import kernels
+from .._runtime.layout import Layout
+from .voxels import Array
+
+_kernels = kernels("voxel_levels")
+
+
+def grades(valid: NDArray[np.bool_], weights: Array | None) -> NDArray[np.uint8]:
+    """As `tilephase.reference._volume.grades`; `weights` are float32 or float64."""
+    if weights is None or not (typical := typical_weight(valid, weights)):
+        return valid * np.uint8(TYPICAL)
+    layout, result = Layout.of(valid), np.zeros(valid.size, np.uint8)
+    _kernels.grade(layout.flat(weights), layout.flat(valid).view(np.uint8), typical, layout.shape[-1], result)
+    return layout.restore(result)
+
+
+def typical_weight(valid: NDArray[np.bool_], weights: Array) -> float:
+    for step in math.ceil((valid.size / GRADE_SAMPLE) ** (1 / valid.ndim)), 1:
+        lattice = (slice(None, None, step),) * valid.ndim
+        sample = weights[lattice][valid[lattice]]
+        if len(sample := sample[sample > 0]) >= LEAST_GRADE_SAMPLE:
+            break
+    if not sample.size:
+        return 0.0
+    sample.sort()
+    with np.errstate(over="ignore"):
+        shares = np.divide(sample, sample[sample.size * 99 // 100], dtype=np.float64).clip(max=1)
+    running = np.cumsum(shares * shares)
+    return float(sample[running.searchsorted(running[-1] / 2)])

@@ -1,0 +1,45 @@
+"""A volume through guide, cores and growth."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.volume import CORES
+from .._regions.islands import Forest, Sets
+from .._runtime.build import kernels
+from .._runtime.layout import Layout
+from .cores import core, settle
+from .growth import grow
+from .guide import guide
+from .voxels import DONE, Array, Voxels, bordered
+
+_kernels = kernels("voxel_levels")
+
+
+def unwrap_volume(psi: Array, grades: NDArray[np.uint8], workers: int = 1) -> Array:
+    """As `tilephase.reference._volume.unwrap_volume`. The result has the memory order of `psi`."""
+    layout = Layout.of(psi)
+    flat, plane = layout.flat(psi), bordered(layout).shape[1:]
+    values, islands = _unwrapped_levels(flat, Voxels.of(grades, bordered(layout)), workers)
+    phase = np.full_like(flat, np.nan)
+    _kernels.round_to_values(flat, values, islands.bounds, islands.numbers, islands.starts, *plane, phase)
+    return layout.restore(phase)
+
+
+def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray[np.int32], Sets]:
+    runs = Forest.of(voxels.states, voxels.layout)
+    _kernels.fill_levels(psi, runs.bounds, runs.kinds, *voxels.layout.shape[1:], voxels.levels)
+    islands, exact = settle(voxels, runs)
+    unseeded = np.ones(len(islands.sizes) + 1, np.bool_)
+    unseeded[0] = unseeded[exact] = False
+    if unseeded.any():
+        guide(voxels, islands.bounds, unseeded.take(islands.numbers), workers)
+        for least, step in CORES:
+            if unseeded.any():
+                wanted = unseeded.take(islands.numbers)
+                unseeded[settle(voxels, core(voxels, islands.bounds, wanted, least, step), islands)[1]] = (
+                    False
+                )
+        coreless = islands.starts[unseeded[1:]]
+        voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE
+        grow(voxels)
+    return voxels.values, islands

@@ -1,0 +1,57 @@
+"""The work arrays of one volume: flat, in the caller's memory order, and with a border of invalid voxels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._runtime.layout import Layout
+
+Array = NDArray[Any]
+
+# The states of kernels/volume/states.py.
+OPEN = 1
+DONE = 255
+
+
+def bordered(layout: Layout) -> Layout:
+    """A voxel after each row and a row after each plane, which serve the next too; and planes at the ends.
+
+    The first plane is doubled, since the context of the first window starts before it.
+    """
+    depth, height, width = layout.shape
+    return Layout(layout.order, (depth + 3, height + 1, width + 1))
+
+
+def with_border(array: Array, layout: Layout) -> Array:
+    flat = np.zeros(layout.shape, array.dtype).reshape(-1)
+    inside(flat, layout)[...] = array
+    return flat
+
+
+def inside(flat: Array, layout: Layout) -> Array:
+    """The view of a work array that corresponds to the caller's."""
+    return flat.reshape(layout.shape)[2:-1, :-1, :-1].transpose(layout.places)
+
+
+@dataclass(slots=True)
+class Voxels:
+    layout: Layout
+    levels: NDArray[np.int16]
+    quality: NDArray[np.uint8]
+    values: NDArray[np.int32]
+    """The unwrapped levels, where the state is DONE."""
+    states: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, grades: NDArray[np.uint8], layout: Layout) -> "Voxels":
+        """All open, with levels yet to be filled."""
+        quality = with_border(grades, layout)
+        levels, values = np.zeros(quality.size, np.int16), np.zeros(quality.size, np.int32)
+        return cls(layout, levels, quality, values, (quality != 0).view(np.uint8))
+
+    @property
+    def plane_and_row(self) -> tuple[int, int]:
+        """The strides of the two slow axes."""
+        return self.layout.shape[1] * self.layout.shape[2], self.layout.shape[2]

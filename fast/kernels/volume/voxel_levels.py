@@ -1,0 +1,69 @@
+"""Into levels and grades, and back to radians. Runs are those of the bordered array; see states.py."""
+
+import numpy as np
+
+from definitions.volume import BEST, HALF_CYCLE, LEVEL_BITS, LEVELS, TYPICAL, WORTHLESS
+
+LIFT = 2**20  # makes any wrapped phase positive, where conversion rounds down
+
+
+def in_levels(radians):
+    return np.int32(np.float64(radians) * (LEVELS / (2 * np.pi)) + (LIFT + 0.5)) - np.int32(LIFT)
+
+
+def unbordered(voxel, height, width):
+    """The index in the caller's array, from that in one whose planes are `height` by `width`."""
+    row = np.uint32(voxel) // np.uint32(width)
+    plane = np.uint32(row) // np.uint32(height)
+    return abs(int(voxel) - int(row) - (int(plane) + 2 * (height - 1)) * (width - 1))
+
+
+# pythran export grade(float32[:], uint8[:], float, int, uint8[:])
+# pythran export grade(float64[:], uint8[:], float, int, uint8[:])
+def grade(weights, valid, typical, width, grades):
+    scale, top = weights.dtype.type(typical), weights.dtype.type(BEST - WORTHLESS)
+    whole = np.empty(width, np.int32)
+    for row in range(len(grades) // width):
+        start, found = abs(row * width), np.uint8(0)
+        for x in range(width):
+            found |= valid[start + x]
+        if found:
+            # omp simd
+            for x in range(width):
+                share = type(top)(type(top)(weights[start + x] / scale) * type(top)(TYPICAL))
+                capped = share if share < top else top
+                floor = np.int32(capped)
+                whole[x] = floor + np.int32(type(top)(floor) < capped) + np.int32(WORTHLESS)
+            for x in range(width):
+                grades[start + x] = whole[x] * np.int32(valid[start + x])
+
+
+# pythran export fill_levels(float32[:], int64[:], int32[:], int, int, int16[:])
+# pythran export fill_levels(float64[:], int64[:], int32[:], int, int, int16[:])
+def fill_levels(psi, bounds, kinds, height, width, levels):
+    for run in range(len(kinds)):
+        if kinds[run] != 0:
+            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
+            source = unbordered(start, height, width)
+            # omp simd
+            for x in range(length):
+                levels[start + x] = in_levels(psi[source + x])
+
+
+def cycles_to(value, radians):
+    return np.int32(value - in_levels(radians) + np.int32(HALF_CYCLE)) >> np.int32(LEVEL_BITS)
+
+
+# pythran export round_to_values(float32[:], int32[:], int64[:], int32[:], int64[:], int, int, float32[:])
+# pythran export round_to_values(float64[:], int32[:], int64[:], int32[:], int64[:], int, int, float64[:])
+def round_to_values(psi, values, bounds, islands, starts, height, width, phase):
+    """Add the cycles that bring `psi` nearest to `values`, less those at the start of the run's island."""
+    anchors = [cycles_to(values[start], psi[unbordered(start, height, width)]) for start in starts]
+    for run in range(len(islands)):
+        if islands[run] != 0:
+            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
+            target, anchor = unbordered(start, height, width), anchors[islands[run] - 1]
+            # omp simd
+            for x in range(length):
+                cycles = np.int32(cycles_to(values[start + x], psi[target + x]) - anchor)
+                phase[target + x] = np.float64(psi[target + x]) + 2 * np.pi * np.float64(cycles)

@@ -1,0 +1,135 @@
+"""Each compiled stage of a volume against the readable one, on noisy, masked and weighted input."""
+
+import numpy as np
+from calls import CYCLE, wrap
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import ndimage
+
+from tilephase._definitions.volume import CORES, LEVELS
+from tilephase.fast import _volume as fast
+from tilephase.fast._regions.islands import Forest
+from tilephase.fast._runtime.layout import Layout
+from tilephase.fast._volume import cores, growth, guide
+from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside
+from tilephase.reference import _volume as readable
+from tilephase.reference._volume.cores import core, settle
+from tilephase.reference._volume.growth import grow
+from tilephase.reference._volume.guide import guide as readable_guide
+from tilephase.reference._volume.neighbours import in_levels, wrapped_levels
+
+
+@st.composite
+def scans(draw, largest=16):
+    """Wrapped phase in any memory order, and its grades."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    shape = tuple(rng.integers(2, largest + 1, 3))
+    truth = np.tensordot(rng.uniform(-1, 1, 3), np.indices(shape), 1)
+    brightness = np.exp(ndimage.gaussian_filter(rng.normal(0, 10, shape), 2))
+    signal = brightness * np.exp(1j * truth) + rng.normal(0, rng.choice([0.05, 0.3, 0.7]), (*shape, 2)) @ [
+        1,
+        1j,
+    ]
+    valid = ndimage.gaussian_filter(rng.normal(size=shape), 0.8) > rng.choice([-9, -0.2, 0.1])
+    order = rng.permutation(3)
+    psi = (
+        np.angle(signal).astype(rng.choice(["f4", "f8"])).transpose(order).copy().transpose(np.argsort(order))
+    )
+    return psi * valid, readable.grades(valid, abs(signal) * (rng.random(shape) > 0.02))
+
+
+def voxels_of(psi, grades):
+    """With the runs of their valid voxels."""
+    voxels = Voxels.of(grades, bordered(Layout.of(psi)))
+    inside(voxels.levels, voxels.layout)[...] = in_levels(psi).astype(np.int16)
+    return voxels, Forest.of(voxels.states, voxels.layout)
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["f4", "f8"]), st.sampled_from([0, 0.001, 0.3, 1]))
+def test_grades(seed, dtype, share):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 40, 3)
+    valid = rng.random(shape) < share
+    weights = np.where(valid, rng.lognormal(0, 2, shape) * (rng.random(shape) > 0.1), np.nan).astype(dtype)
+    for given_weights in weights, weights * 0, None:
+        assert_array_equal(fast.grades(valid, given_weights), readable.grades(valid, given_weights))
+
+
+@given(scans(largest=32))
+def test_guide(scan):
+    psi, grades = scan
+    voxels, runs = voxels_of(psi, grades)
+    guide.guide(voxels, runs.bounds, runs.kinds != 0, workers=2)
+    levels, quality = readable_guide(in_levels(psi), grades)
+    assert_allclose(inside(voxels.quality, voxels.layout), quality.astype(float), atol=1)
+    # The angle of a short sum is ill conditioned, so its error is measured as an arc.
+    arcs = wrapped_levels(inside(voxels.levels, voxels.layout) - levels) * (CYCLE / LEVELS) * quality
+    assert abs(arcs).max() < 0.5
+
+
+@given(scans(), st.sampled_from([*CORES, (1, LEVELS // 3)]))
+def test_cores_and_growth(scan, limits):
+    psi, grades = scan
+    levels, (islands, count) = in_levels(psi), ndimage.label(grades)
+    values, done = np.zeros_like(levels), np.zeros(psi.shape, bool)
+    settle(levels, core(levels, grades, *limits), islands, values, done)
+    values = grow(levels, grades, values, done)
+
+    voxels, runs = voxels_of(psi, grades)
+    safe = cores.core(voxels, runs.bounds, runs.kinds != 0, *limits)
+    sets, _ = cores.settle(voxels_of(psi, grades)[0], runs)
+    cores.settle(voxels, safe, sets)
+    assert_array_equal(inside(voxels.states, voxels.layout) == DONE, done)
+    growth.grow(voxels)
+    gaps = inside(voxels.values, voxels.layout) - values
+    for island in np.unique(islands[done]):
+        assert np.ptp(gaps[islands == island]) == 0
+    assert len(sets.sizes) == count
+
+
+@settings(max_examples=25)
+@given(scans(largest=20))
+def test_whole_volumes_agree_and_memory_order_makes_no_difference(scan):
+    psi, grades = scan
+    phase = fast.unwrap_volume(psi, grades)
+    assert_array_equal(fast.unwrap_volume(np.ascontiguousarray(psi), np.asfortranarray(grades), 3), phase)
+    assert np.mean(np.isclose(phase, readable.unwrap_volume(psi, grades), equal_nan=True)) > 0.99
+
+
+@given(scans(), st.sampled_from([1, 5]))
+def test_labels(scan, min_region):
+    phase = fast.unwrap_volume(*scan)
+    assert_array_equal(fast.labels(phase, scan[1], min_region), readable.labels(phase, scan[1], min_region))
+
+
+@given(scans(), st.sampled_from([CYCLE, CYCLE / 256]))
+def test_bridges_and_joined_slices(scan, unit):
+    psi, grades = scan
+    grades = grades * (np.indices(psi.shape).sum(0) % 7 > 1)
+    phase = fast.unwrap_volume(psi.astype(np.float64), grades)
+    phase += CYCLE * np.arange(len(phase))[:, None, None]
+    for stage, arguments in ("bridge", (grades, unit)), ("join_slices", (psi, grades, unit)):
+        results = phase.copy("K"), phase.copy("K")
+        for stages, result in zip((fast, readable), results, strict=True):
+            getattr(stages, stage)(result, *arguments)
+        assert_allclose(*results, atol=1e-9)
+
+
+@given(st.integers(0, 2**32), st.integers(3, 6))
+def test_echoes(seed, count):
+    rng = np.random.default_rng(seed)
+    psi, times = rng.uniform(-np.pi, np.pi, (count, 5, 9)), np.cumsum(rng.uniform(1, 3, count)).tolist()
+    grades = rng.integers(0, 256, psi.shape, np.uint8) * (rng.random(psi.shape) > 0.1)
+    difference, common = readable.echo_difference(psi, grades)
+    assert_allclose(difference, wrap(psi[1] - psi[0]), atol=1e-12)
+    assert_allclose(fast.echo_difference(psi, grades), (difference, common), atol=1e-12)
+
+    step = np.where(common > 0, difference + CYCLE * rng.integers(-2, 3, common.shape), np.nan)
+    islands = rng.integers(1, 20, step.shape, np.int32) * (common > 0)
+    aliases = psi[0], step, psi[2], grades[2], times[2] / times[0], islands
+    assert_array_equal(fast.alias_cycles(*aliases), readable.alias_cycles(*aliases))
+    results = psi.copy(), np.asfortranarray(psi)
+    for stages, phase in zip((readable, fast), results, strict=True):
+        stages.follow_lines(phase, step, psi, grades, times)
+    assert_allclose(*results, atol=1e-9)
