@@ -1,0 +1,103 @@
+"""The interface of ``skimage.restoration.unwrap_phase``."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._definitions.units import CYCLE
+from .._unwrap import unwrap
+
+_ONE_CYCLE = 1.001 * CYCLE  # with room for a π that was rounded to float32
+
+
+def unwrap_phase(image: ArrayLike, wrap_around: bool | Sequence[bool] = False, rng: object = None) -> Any:
+    """Unwrap a line, an image or a volume, as ``skimage.restoration.unwrap_phase`` is called.
+
+    Parameters
+    ----------
+    image : array or masked array, of 1, 2 or 3 dimensions
+        Radians, whatever the type. A line cannot be masked.
+    wrap_around : bool, or one for each axis
+        Whether the first and last pixels along an axis are neighbours. A line cannot wrap around.
+    rng
+        Ignored: nothing is random.
+
+    Returns
+    -------
+    array of float64
+        The input plus whole cycles; its first valid pixel is unchanged, and so are masked and non-finite
+        ones. A masked array comes back with its mask and fill value.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tilephase.compat import unwrap_phase
+    >>> ramp = np.add.outer(np.arange(50.0), np.arange(50.0))
+    >>> np.allclose(unwrap_phase(np.angle(np.exp(1j * ramp))), ramp)
+    True
+    """
+    image = np.asanyarray(image)
+    periodic = _periodic_axes(image, wrap_around)
+    if image.ndim > 1 and 1 in image.shape:
+        # Programs filter this warning by its first words, so they are scikit-image's.
+        warnings.warn("Image has a length 1 dimension, which is left out of the unwrapping", stacklevel=2)
+    values = np.asarray(np.ma.getdata(image), np.float64, order="C")
+    valid = np.isfinite(values)
+    if not isinstance(image, np.ma.MaskedArray):
+        return _unwrapped(values, valid, periodic)
+    mask = np.ma.getmaskarray(image)
+    phase = _unwrapped(values, valid & ~mask, periodic)
+    return np.ma.masked_array(phase, mask.copy(), fill_value=image.fill_value)
+
+
+def _periodic_axes(image: NDArray[Any], wrap_around: Any) -> list[bool]:
+    if image.ndim not in (1, 2, 3):
+        raise ValueError(f"image must be 1, 2, or 3 dimensional, but its shape is {image.shape}")
+    if isinstance(wrap_around, bool | np.bool_):
+        wrap_around = [wrap_around] * image.ndim
+    if np.shape(wrap_around) != (image.ndim,):
+        raise ValueError(
+            f"wrap_around must be a bool, or one for each of {image.ndim} axes, not {wrap_around!r}"
+        )
+    if image.ndim == 1 and np.ma.isMaskedArray(image):
+        raise ValueError("1D masked images are refused, as in scikit-image; tilephase.unwrap takes them")
+    if image.ndim == 1 and wrap_around[0]:
+        raise ValueError("wrap_around is not supported for 1D images, as in scikit-image")
+    return [bool(entry) for entry in wrap_around]
+
+
+def _unwrapped(values: NDArray[Any], valid: NDArray[np.bool_], periodic: list[bool]) -> NDArray[Any]:
+    """Takes any range of values, without `unwrap`'s warnings about their unit."""
+    mask = None if valid.all() else valid
+    present = values if mask is None else values[mask]
+    least, greatest = present.min(initial=np.inf), present.max(initial=-np.inf)
+    if greatest - least < CYCLE / 2:  # then no step is a wrap
+        return values.copy()
+    if max(greatest - least, greatest, -least) <= _ONE_CYCLE:
+        phase = _along_long_axes(values, mask, periodic)
+    else:
+        finite = np.where(valid, values, 0)
+        taken = np.rint(finite / CYCLE)
+        wrapped = finite - CYCLE * taken
+        cycles = np.rint((_unwrapped(wrapped, valid, periodic) - wrapped) / CYCLE) - taken
+        phase = finite + CYCLE * (cycles - cycles.flat[valid.argmax()])
+    return phase if mask is None else np.where(mask, phase, values)
+
+
+def _along_long_axes(
+    values: NDArray[Any], mask: NDArray[np.bool_] | None, periodic: list[bool]
+) -> NDArray[Any]:
+    """Axes of length 1 are dropped, so that a volume of one slice is unwrapped as an image."""
+    axes = [(length, wraps) for length, wraps in zip(values.shape, periodic, strict=True) if length > 1]
+    shape, wraps = zip(*([(1, False)] * (2 - len(axes)) + axes), strict=True)
+    phase = unwrap(
+        values.reshape(shape),
+        mask=None if mask is None else mask.reshape(shape),
+        bridge=True,
+        volume_axis=0 if len(shape) == 3 else None,
+        wrap_around=wraps[-2:] + wraps[:-2],
+    )
+    return np.ascontiguousarray(phase).reshape(values.shape)
