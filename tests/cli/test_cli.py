@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tilephase
 from tilephase import io
-from tilephase._cli import _unwrap
+from tilephase._cli import _pieces, _unwrap
 from tilephase.fast._runtime.build import INSTRUCTION_SET
 
 EXTRAS = ["rasterio", "tifffile", "PIL", "nibabel", "h5py", "zarr", "dask", "xarray", "matplotlib", "tqdm"]
@@ -44,7 +44,7 @@ def test_version_names_the_kernels(run):
     ],
 )
 def test_any_array_gives_the_librarys_result(run, monkeypatch, array):
-    monkeypatch.setattr(_unwrap, "PIECE_PIXELS", 4 * WRAPPED.size)
+    monkeypatch.setattr(_pieces, "PIECE_PIXELS", 4 * WRAPPED.size)
     np.save("a.npy", array)
     run("unwrap a.npy -o out.npy --labels labels.npy")
     expected = tilephase.analyze(array)
@@ -152,7 +152,7 @@ def test_a_cluster_reads_the_files_itself(run):
 
 def test_an_image_that_does_not_fit_goes_by_blocks(run, monkeypatch):
     assert "block" not in run("unwrap in.npy -o whole.npy --memory 1GB").out
-    monkeypatch.setattr(_unwrap, "fits_in_memory", lambda *arguments: False)
+    monkeypatch.setattr(_pieces, "fits_in_memory", lambda *arguments: False)
     assert "1 block" in run("unwrap in.npy -o out.npy").out
     assert_allclose(np.load("out.npy"), TRUTH, atol=1e-4)
 

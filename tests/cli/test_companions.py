@@ -132,8 +132,16 @@ def test_islands_are_counted_alike_in_any_windows(seed, side, share):
     random = np.random.default_rng(seed)
     field = ndimage.uniform_filter(random.random((100, 120)), 5)
     phase = np.where(field < np.quantile(field, share), 0, np.nan)
-    counting = CountingIslands(View(np.empty_like(phase), phase.shape, (0, 1), phase.dtype), 2)
+    counting = CountingIslands(View(np.empty_like(phase), phase.shape, (0, 1), phase.dtype), phase.shape, 2)
     for y, x in random.permutation([(y, x) for y in range(0, 100, side) for x in range(0, 120, side)]):
         counting[y : y + side, x : x + side] = phase[y : y + side, x : x + side]
     areas = np.bincount(ndimage.label(phase == 0)[0].ravel())[1:]
     assert counting.most == np.count_nonzero(areas >= 100)
+
+
+@pytest.mark.parametrize(("shape", "islands"), [((400,), 2), ((3, 20, 30), 2), ((3, 9, 9), 0)])
+def test_islands_of_a_signal_and_of_a_stack(run, shape, islands):
+    phase = np.zeros(shape)
+    phase[..., shape[-1] // 2] = np.nan
+    np.save("a.npy", phase)
+    assert json.loads(run("unwrap a.npy -o out.npy --json").out)["islands"] == islands

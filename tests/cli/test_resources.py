@@ -20,6 +20,7 @@ from tilephase._cli import _unwrap
     [
         ("-o a.npy --labels l.npy", 2),
         ("-o a.unw", 2),
+        ("-o a.nii.gz", 2),
         ("-o a.npy --block 64", 2),
         ("-o a.unw --labels l.npy --block 64", 4),
     ],

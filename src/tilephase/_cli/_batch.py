@@ -3,44 +3,46 @@
 import json
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from .._progress import progress
 from ..io._staging import identify, staging
+from ._echoes import jobs_of
 from ._inputs import open_inputs
 from ._messages import one_line_warnings, report_error, say, show
 from ._options import settings_of
 from ._patterns import filled
 from ._places import Places
+from ._sidecars import sidecar_of
 from ._summary import record_of, summary
 from ._unwrap import unwrap_file
 
 
 def run(arguments: Namespace) -> int:
-    names = arguments.inputs
-    batch = _Batch(arguments)
-    failures = sum(not batch.run(name) for name in progress(names, None, "files", arguments.quiet))
-    if failures and len(names) > 1:
-        say(f"{failures} of {len(names)} files failed")
+    jobs = jobs_of(arguments)
+    batch = _Batch(arguments, several=len(jobs) > 1)
+    failures = sum(not batch.run(names) for names in progress(jobs, None, "files", arguments.quiet))
+    if failures and len(jobs) > 1:
+        say(f"{failures} of {len(jobs)} files failed")
     return int(failures > 0)
 
 
 class _Batch:
-    def __init__(self, arguments: Namespace) -> None:
+    def __init__(self, arguments: Namespace, several: bool) -> None:
         self._arguments = arguments
         self._settings = settings_of(arguments)
-        self._inputs = identify(map(Path, _named_inputs(arguments)))
-        self._places = Places(arguments, several=len(arguments.inputs) > 1)
+        self._inputs = identify(_named_inputs(arguments))
+        self._places = Places(arguments, several)
 
-    def run(self, name: str) -> bool:
-        """Unwrap one input, and say whether that worked."""
-        started = time.perf_counter()
+    def run(self, names: Sequence[str]) -> bool:
+        """Unwrap one input, or the echoes of one acquisition, and say whether that worked."""
+        started, name = time.perf_counter(), names[0]
         with one_line_warnings(name) as warned:
             try:
-                inputs = open_inputs(name, self._arguments)
-                paths = self._places.of(name, inputs.source)
+                inputs = open_inputs(names, self._arguments)
+                paths = self._places.of(inputs.parts)
                 files = identify(file for source in inputs.sources for file in source._stored.files)
                 with staging(self._arguments.overwrite, self._inputs | files) as outputs:
                     outcome = unwrap_file(inputs, paths, outputs, self._settings, self._arguments)
@@ -50,7 +52,7 @@ class _Batch:
                     show(json.dumps({"input": name, "error": message, "warnings": warned}))
                 return False
         self._places.claim(paths, name)
-        record = record_of(name, inputs, paths, outcome, time.perf_counter() - started)
+        record = record_of(names, inputs, paths[0], outcome, time.perf_counter() - started)
         if self._arguments.json:
             show(json.dumps(record | {"warnings": warned}))
         elif not self._arguments.quiet:
@@ -58,10 +60,10 @@ class _Batch:
         return True
 
 
-def _named_inputs(arguments: Namespace) -> Iterator[str]:
+def _named_inputs(arguments: Namespace) -> Iterator[Path]:
     """The files of all jobs, which the output of none may replace."""
     for name in arguments.inputs:
-        yield name
+        yield from (Path(name), sidecar_of(Path(name)))
         for pattern in arguments.mask, arguments.weights, arguments.header:
             with suppress(ValueError):  # reported when its turn comes
-                yield filled(pattern, name) or name
+                yield Path(filled(pattern, name) or name)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._backends.offsets import offsets
 from ..io._windows import Array, Window, enclose, extent
 from ._views import View
 
@@ -31,7 +32,7 @@ class _Image:
             corner = (axis, *(other.start for other in window[:axis] + window[axis + 1 :]))
             for place, end in (side.start, 0), (side.stop, -1):
                 if 0 < place < shape[axis]:
-                    face = faces[place, *corner] = ids.take(end, axis).ravel()
+                    face = faces[place, *corner] = np.ravel(ids[(slice(None),) * axis + (end,)])
                     kept[face] = True
         kept[0] = False
         numbers = np.where(kept, self._parts + np.cumsum(kept) - 1, -1).astype(np.int32)
@@ -60,12 +61,10 @@ def _parts(valid: Array) -> tuple[Array, Array]:
     """The map of connected parts, numbered from 1, and the area of each, with 0 for the invalid pixels."""
     if valid.all():
         return np.broadcast_to(1, valid.shape), np.array([0, valid.size])
-    from scipy import ndimage
-
-    ids, count = ndimage.label(valid)
+    ids, firsts = offsets("fast").islands_of(valid, ())
     flat = ids.ravel()
     starts = np.flatnonzero(np.r_[True, flat[1:] != flat[:-1]])
-    areas = np.bincount(flat[starts], np.diff(starts, append=flat.size), count + 1)
+    areas = np.bincount(flat[starts], np.diff(starts, append=flat.size), len(firsts) + 1)
     areas[0] = 0
     return ids, areas
 
@@ -73,14 +72,15 @@ def _parts(valid: Array) -> tuple[Array, Array]:
 class CountingIslands:
     """Passes windows on to `view`. `most` is the largest count in any image, or volume, that is complete."""
 
-    def __init__(self, view: View, dimensions: int) -> None:
-        self._view, self._split = view, max(0, view.ndim - dimensions)
+    def __init__(self, view: View | None, shape: tuple[int, ...], dimensions: int) -> None:
+        self._view, self._split = view, max(0, len(shape) - dimensions)
         self._images: dict[tuple[int, ...], _Image] = defaultdict(_Image)
-        self.shape, self.dtype = view.shape, view.dtype
+        self.shape = shape
         self.most = 0
 
     def __setitem__(self, key: Any, values: Array) -> None:
-        self._view[key] = values
+        if self._view is not None:
+            self._view[key] = values
         window, _ = enclose(key, self.shape)
         outer, inner, shape = window[: self._split], window[self._split :], self.shape[self._split :]
         valid = ~np.isnan(values).reshape(extent(window))

@@ -5,13 +5,18 @@ from argparse import Namespace
 from dataclasses import fields, replace
 
 from .._settings import Settings
+from ._echoes import are_wanted
 
 # These depend on the axes of each input, and are checked against those.
-BY_INPUT = {"reference"}
+BY_INPUT = {"reference", "echo_times"}
 
 
 def settings_of(arguments: Namespace) -> Settings:
     names = ({field.name for field in fields(Settings)} & vars(arguments).keys()) - BY_INPUT
+    if arguments.wrap_around and arguments.block:
+        raise ValueError("--wrap-around needs the array in memory; leave it out, or leave out --block")
+    if are_wanted(arguments) and not arguments.congruent:
+        raise ValueError("echoes and field maps need the input plus whole cycles; leave out --no-congruent")
     settings = Settings(**{name: getattr(arguments, name) for name in names})
     if arguments.min_weight is not None:
         if arguments.weights is None and arguments.weights_dataset is None:

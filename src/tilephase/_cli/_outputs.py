@@ -2,7 +2,7 @@
 
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,43 +14,68 @@ from numpy.typing import DTypeLike
 from .._image import output_dtype
 from ..io import Source
 from ..io._formats import BY_NAME, Format, labels_format, output_format
+from ..io._joining import Parted
 from ..io._staging import Staging
-from ..io._windows import Array
+from ..io._windows import Array, Shape
 from ..io._writing import create_staged
 from ._inputs import Inputs
 from ._places import Paths
 from ._plot import stage_plot
+from ._sidecars import sidecar_of
 from ._views import View
 
 
 class Outputs(NamedTuple):
     phase: Any
-    labels: Any
+    labels: View | None
     plot: Path | None
+    field_map: View | None
 
 
 @contextmanager
-def opened_outputs(inputs: Inputs, paths: Paths, staged: Staging, arguments: Namespace) -> Iterator[Outputs]:
-    like = inputs.source
+def opened_outputs(
+    inputs: Inputs, paths: Sequence[Paths], staged: Staging, arguments: Namespace
+) -> Iterator[Outputs]:
+    """`paths` has one entry, or one for each of the files that are joined."""
+    source, first = inputs.source, paths[0]
+    models = inputs.parts if len(paths) > 1 else [source]
+    echo_axis = inputs.echoes.axis if inputs.echoes else None
+    real = output_dtype(inputs.phase.dtype)
     with ExitStack() as stack:
 
-        def create(path: Path, dtype: DTypeLike, name: str, format: Format) -> View:
-            sink = stack.enter_context(
-                create_staged(staged, path, like.shape, dtype, like, name, format.name)
-            )
-            return View(sink, inputs.phase.shape, inputs.phase.axes, sink.dtype)
+        def create(
+            path: Path, shape: Shape, dtype: DTypeLike, like: Source, name: str, format: Format
+        ) -> Any:
+            return stack.enter_context(create_staged(staged, path, shape, dtype, like, name, format.name))
 
-        assert paths.output is not None
-        dtype = output_dtype(inputs.phase.dtype)
-        format = output_format(paths.output, arguments.output_format, dtype, like)
-        phase = create(paths.output, dtype, "unwrapped", format)
-        if arguments.keep_units:
-            phase = replace(phase, convert=inputs.unit.encoding.from_radians)
-        labels = None
-        if paths.labels is not None:
-            dtype, format = _label_storage(paths.labels, arguments.labels_dtype, like, format)
-            labels = replace(create(paths.labels, dtype, "labels", format), convert=_Narrowed(dtype))
-        yield Outputs(phase, labels, paths.plot and stage_plot(staged, paths.plot))
+        def as_the_input(role: str, name: str, dtype: np.dtype[Any], format: Format) -> View:
+            places = zip((getattr(own, role) for own in paths), models, strict=True)
+            sinks = [create(path, like.shape, dtype, like, name, format) for path, like in places]
+            array = sinks[0] if len(sinks) == 1 else Parted(sinks, source.shape, echo_axis or 0)
+            return View(array, inputs.phase.shape, inputs.phase.axes, dtype)
+
+        phase = labels = field_map = None
+        format = BY_NAME["npy"]
+        if first.output is not None:
+            format = output_format(first.output, arguments.output_format, real, source)
+            phase = as_the_input("output", "unwrapped", real, format)
+            if arguments.keep_units:
+                phase = replace(phase, convert=inputs.unit.encoding.from_radians)
+        if first.labels is not None:
+            dtype, format = _label_storage(first.labels, arguments.labels_dtype, source, format)
+            labels = replace(as_the_input("labels", "labels", dtype, format), convert=_Narrowed(dtype))
+        if first.field_map is not None:
+            kept = [axis for axis in range(source.ndim) if axis != echo_axis]
+            axes = tuple(kept.index(axis) for axis in inputs.phase.axes if axis in kept)
+            shape, like = tuple(source.shape[axis] for axis in kept), inputs.parts[0]
+            format = output_format(first.field_map, None, real, like)
+            sink = create(first.field_map, shape, real, like, "field_map", format)
+            field_map = View(sink, tuple(shape[axis] for axis in axes), axes, real)
+            if (
+                format.name == "nifti" and sidecar_of(like.path).is_file()
+            ):  # BIDS requires this of a field map
+                staged.add(sidecar_of(first.field_map)).write_text('{"Units": "Hz"}\n', "utf-8")
+        yield Outputs(phase, labels, first.plot and stage_plot(staged, first.plot), field_map)
 
 
 def _label_storage(

@@ -3,6 +3,7 @@
 import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -12,12 +13,15 @@ from ..fast._tiled.partition import CRITERIA, GEOMETRIES
 
 UNITS = ("rad", "deg", "cycles", "siemens", "philips")
 LABEL_TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "float32")
+AXIS_NAMES = ("rows", "columns", "slices")
+TRUTH_VALUES = {"0": False, "1": True, "false": False, "true": True}
 SIZE = re.compile(r"(\d+(?:\.\d*)?|\.\d+) *([kmgt])(i?)b?", re.IGNORECASE)
 EXAMPLES = """examples:
   tilephase unwrap wrapped.npy -o unwrapped.npy
   tilephase unwrap ifg.tif --weights coherence.tif --min-weight 0.3 -o unw.tif --labels regions.tif
   tilephase unwrap filt.int --width 2048 -o filt.unw
   tilephase unwrap phase.nii.gz --units siemens --mask brain.nii.gz -o unwrapped.nii.gz
+  tilephase unwrap echo-*_phase.nii.gz --weights '{path/phase/mag}' --field-map b0.nii.gz
   tilephase unwrap frames/*.png -o unwrapped/ --suffix .tif
   tilephase unwrap */filt_fine.int --weights '{dir}/filt_fine.cor' -o '{dir}/filt_fine.unw'"""
 
@@ -25,6 +29,15 @@ EXAMPLES = """examples:
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"tilephase: error: {message} (see {self.prog} --help)\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """With the rules that argparse cannot state: a field map needs no other output, and no reference."""
+        found, rest = super().parse_known_args(args, namespace)
+        if getattr(found, "field_map", None):
+            found.reference = found.reference or "median"
+        elif hasattr(found, "field_map") and not found.output:
+            self.error("the following arguments are required: -o/--output")
+        return found, rest
 
 
 def size(text: str) -> int:
@@ -39,6 +52,30 @@ def integers(text: str) -> tuple[int, ...]:
         return tuple(int(entry) for entry in text.split(","))
     except ValueError:
         raise ArgumentTypeError(f"expected integers with commas between, such as 0,1, not {text!r}") from None
+
+
+def reference(text: str) -> tuple[int, ...] | str:
+    if text != "median" and not re.fullmatch(r"[-+\d, ]+", text):
+        raise ArgumentTypeError(f"expected a pixel, such as 20,30, or median, not {text!r}")
+    return text if text == "median" else integers(text)
+
+
+def times(text: str) -> tuple[float, ...]:
+    with suppress(ValueError):
+        values = tuple(map(float, text.strip("[]").replace(",", " ").split()))
+        if values and all(0 <= value < math.inf for value in values):
+            return values
+    raise ArgumentTypeError(f"expected milliseconds with commas between, such as 4.9,7.4, not {text!r}")
+
+
+def periodic(text: str) -> tuple[bool, ...]:
+    """The names of the axes, or as in the library a truth value for each."""
+    words = text.lower().split(",")
+    if set(words) <= set(AXIS_NAMES):
+        return tuple(name in words for name in AXIS_NAMES[: 2 + ("slices" in words)])
+    if set(words) <= TRUTH_VALUES.keys():
+        return tuple(TRUTH_VALUES[word] for word in words)
+    raise ArgumentTypeError(f"expected some of {','.join(AXIS_NAMES)}, not {text!r}")
 
 
 def positive(text: str) -> int:
@@ -58,7 +95,7 @@ def budget(text: str) -> int | str:
 
 
 def build_parser() -> ArgumentParser:
-    parser = _Parser(prog="tilephase", description="Fast, accurate two-dimensional phase unwrapping.")
+    parser = _Parser(prog="tilephase", description="Fast, accurate phase unwrapping.")
     version = f"tilephase {__version__} ({INSTRUCTION_SET} kernels)"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -107,6 +144,7 @@ def _add_unwrap(commands: Any) -> None:
         "flat rasters": _raster_flags,
         "validity": _validity_flags,
         "stacks and volumes": _stack_flags,
+        "echoes": _echo_flags,
         "method": _method_flags,
         "large images": _large_image_flags,
     }.items():
@@ -115,7 +153,7 @@ def _add_unwrap(commands: Any) -> None:
 
 def _output_flags(group: Any) -> None:
     add = group.add_argument
-    add("-o", "--output", required=True, help="a file, whose suffix tells the format, or a folder")
+    add("-o", "--output", help="a file, whose suffix tells the format, or a folder")
     add("--labels", metavar="OUT", help="write the regions that are each unwrapped consistently")
     add("--labels-dtype", choices=LABEL_TYPES, metavar="TYPE", help="default: uint32; uint8 for GAMMA")
     add("--min-region", type=positive, metavar="PIXELS", help="smaller regions get label 0")
@@ -158,26 +196,32 @@ def _validity_flags(group: Any) -> None:
     add("--weights-dataset", metavar="NAME", help="its array, in that file or else in the input")
     add("--min-weight", type=weight, metavar="X", help="mask the pixels that weigh less, and bridge")
     add("--bridge", action="store_true", help="level the islands of valid pixels across the gaps")
-    add("--reference", type=integers, metavar="ROW,COL", help="a pixel that keeps its wrapped value")
+    add("--reference", type=reference, metavar="ROW,COL", help="a pixel that keeps its value, or 'median'")
 
 
 def _stack_flags(group: Any) -> None:
     help = "of the images (default: the last two; 0,1 for NIfTI and MATLAB)"
     group.add_argument("--axes", type=integers, metavar="ROW,COL", help=help)
     add = group.add_mutually_exclusive_group().add_argument
-    add("--volume", action="store_true", default=None, help="join the slices (default for NIfTI)")
-    add("--no-volume", action="store_false", default=None, dest="volume", help="leave them independent")
-    add("--volume-axis", type=int, metavar="N", help="join the slices along this axis")
+    add("--volume", action="store_true", default=None, help="unwrap in 3-D (default for NIfTI)")
+    add("--no-volume", action="store_false", default=None, dest="volume", help="each slice alone")
+    add("--volume-axis", type=int, metavar="N", help="as --volume, with the slices along this axis")
+
+
+def _echo_flags(group: Any) -> None:
+    add = group.add_argument
+    add("--echoes", action="store_true", help="the input holds echoes, or each input is one")
+    add("--echo-axis", type=int, metavar="N", help="of the echoes in each input (default: 3 for NIfTI)")
+    add("--echo-times", type=times, metavar="MS,MS,...", help="default: from the BIDS sidecars")
+    add("--field-map", metavar="OUT", help="write Hz, from echoes or from a phase difference")
 
 
 def _method_flags(group: Any) -> None:
     add = group.add_argument
-    add(
-        "--no-repair",
-        action="store_false",
-        dest="repair",
-        help="run the report's tiled method, which is less robust",
-    )
+    help = "rows, columns or slices, whose first and last are neighbours (alone: all)"
+    add("--wrap-around", type=periodic, nargs="?", const=True, default=False, metavar="AXES", help=help)
+    help = "run the report's tiled method, which can fail where the default does not"
+    add("--no-repair", action="store_false", dest="repair", help=help)
     help = "round to 256 levels a cycle; only with --no-repair is that the least-squares surface"
     add("--no-congruent", action="store_false", dest="congruent", help=help)
     add("--geometry", choices=GEOMETRIES, default="grid", metavar="NAME", help="%(choices)s")

@@ -4,6 +4,7 @@ import os
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Paths(NamedTuple):
     output: Path | None
     labels: Path | None
     plot: Path | None
+    field_map: Path | None
 
 
 class Places:
@@ -33,24 +35,33 @@ class Places:
         if self._suffix and not self._into_folders:
             raise ValueError("--suffix names the outputs in a folder; end -o with a slash, or leave it out")
         self._root = _common_folder(arguments.inputs)
+        self._parted = self._into_folders or is_pattern(arguments.output)
         self._owners: dict[Path, str] = {}
         if self._into_folders:
             _make_folders([Path(name) for name in self._given.values() if not is_pattern(name)])
 
-    def of(self, name: str, source: Source) -> Paths:
-        paths = Paths(*(self._place(role, name, source) for role in Paths._fields))
-        for path in paths:
+    def of(self, sources: Sequence[Source]) -> list[Paths]:
+        """Echoes in several files give one file of each kind, unless a folder or a pattern names one each."""
+        chosen = sources if self._parted else sources[:1]
+        paths = [Paths(*(self._place(role, str(own.path), own) for role in Paths._fields)) for own in chosen]
+        for path in chain(*paths):
             if path in self._owners:
                 raise ValueError(f"{path} is already the output of {self._owners[path]}; run this one apart")
         return paths
 
-    def claim(self, paths: Paths, name: str) -> None:
-        self._owners |= dict.fromkeys(filter(None, paths), name)
+    def claim(self, paths: Sequence[Paths], name: str) -> None:
+        self._owners |= dict.fromkeys(filter(None, chain(*paths)), name)
 
     def _place(self, role: str, name: str, source: Source) -> Path | None:
         given = self._given.get(role)
-        if given is None or is_pattern(given) or not self._into_folders:
-            return None if given is None else Path(filled(given, name) or given)
+        if given is None:
+            return None
+        if is_pattern(given):
+            path = Path(filled(given, name) or given)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return path
+        if not self._into_folders:
+            return Path(given)
         folder = Path(given)
         if self._root is not None:
             folder /= _folder_of(name).relative_to(self._root)
@@ -58,9 +69,11 @@ class Places:
         stem, suffix = stem_of(source.path), self._suffix or _suffix_for(source)
         if role == "labels" and suffix == ".unw":
             return folder / f"{stem}.unw.conncomp"
-        return folder / {"output": stem + suffix, "plot": f"{stem}_plot.png"}.get(
-            role, f"{stem}_{role}{suffix}"
-        )
+        return folder / {
+            "output": stem + suffix,
+            "plot": f"{stem}_plot.png",
+            "field_map": f"{stem}_fieldmap{suffix}",
+        }.get(role, f"{stem}_{role}{suffix}")
 
 
 def _names_a_folder(name: str) -> bool:

@@ -13,6 +13,7 @@ from ..io import Source
 from ..io._formats import BY_NAME
 from ..io._source import with_nan
 from ..io._windows import Array
+from ._sidecars import Sidecar
 
 PERIODS = {"rad": math.tau, "deg": 360.0, "cycles": 1.0}
 STRIP_PIXELS = 1 << 22
@@ -47,7 +48,8 @@ SCANNERS = {"siemens": (TWELVE_BITS, Encoding(-4096, 4096)), "philips": (TWELVE_
 
 
 def unit_of(source: Source, arguments: Namespace) -> Unit:
-    name, period = arguments.units, _period(source, arguments)
+    name = arguments.units or (None if arguments.period is not None else _scanner_in_sidecar(source))
+    period = _period(source, name, arguments.period)
     if name in SCANNERS:
         encoding = _scanner_encoding(source, name)
         return Unit(f"{name} {encoding.low:g} to {encoding.high:g}", None, encoding, is_scanners=True)
@@ -57,17 +59,28 @@ def unit_of(source: Source, arguments: Namespace) -> Unit:
     return Unit(name or implied, period, Encoding(-cycle / 2, cycle / 2))
 
 
-def _period(source: Source, arguments: Namespace) -> float | None:
-    if source.dtype.kind == "c" and (arguments.units not in (None, "rad") or arguments.period is not None):
+def _scanner_in_sidecar(source: Source) -> str | None:
+    """The maker of the scanner settles a unit that is otherwise unknown."""
+    if source.format != "nifti" or not _is_in_levels(source):
+        return None
+    sidecar = Sidecar(source.path)
+    if sidecar.is_magnitude:
+        raise ValueError(
+            f"it is a magnitude, says {sidecar.path.name}; unwrap the phase, with this as --weights"
+        )
+    return next((scanner for scanner in SCANNERS if sidecar.manufacturer.startswith(scanner)), None)
+
+
+def _period(source: Source, units: str | None, period: float | None) -> float | None:
+    if source.dtype.kind == "c" and (units not in (None, "rad") or period is not None):
         raise ValueError("the phase is complex, so its angle is in radians; leave out --units and --period")
-    if arguments.units == "rad" and source.dtype.kind in "fc":
+    if units == "rad" and source.dtype.kind in "fc":
         _warn_if_scaled_away(source)
         return None
-    if arguments.units is None and arguments.period is None:
+    if units is None and period is None:
         _check_unit_is_known(source)
         _warn_if_scaled_away(source)
-    period: float | None = PERIODS.get(arguments.units, arguments.period)
-    return period
+    return PERIODS.get(units or "", period)
 
 
 def _scanner_encoding(source: Source, scanner: str) -> Encoding:
@@ -91,11 +104,13 @@ def _scanner_encoding(source: Source, scanner: str) -> Encoding:
     raise ValueError(f"its values, {least:g} to {greatest:g}, are not {scanner}'s {expected}; use {remedy}")
 
 
+def _is_in_levels(source: Source) -> bool:
+    """Steps of a whole radian or more are no phase in radians, even if scaling makes them floats."""
+    return source._stored.dtype.kind in "iu" and source.dtype != np.uint8 and abs(source._stored.scale) >= 1
+
+
 def _check_unit_is_known(source: Source) -> None:
-    stored = source._stored
-    # Steps of a whole radian or more are no phase in radians, even if scaling makes them floats.
-    eight_bits = source.dtype == np.uint8
-    if stored.dtype.kind in "iu" and not eight_bits and abs(stored.scale) >= 1:
+    if _is_in_levels(source):
         least, greatest = _limits(source)
         example = likely_period(least, greatest)
         advice = "as --period" if example is None else f"such as --period {example}"

@@ -1,9 +1,8 @@
 """Unwrap one file: in memory if it fits, and otherwise by blocks."""
 
-import math
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -11,19 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._blocks import fits_in_memory, spill_bytes, stream
+from .._blocks import spill_bytes, stream
 from .._progress import progress
 from .._settings import Settings
 from .._unwrap import analyze, unwrap
 from ..io._staging import Staging
-from ..io._windows import Array
+from ..io._windows import Array, Window
+from ._field_map import in_hertz
 from ._inputs import Inputs
 from ._islands import CountingIslands
 from ._outputs import Outputs, opened_outputs
+from ._pieces import pieces_of
 from ._places import Paths
-from ._plot import draw_middle
-
-PIECE_PIXELS = 1 << 22  # of a stack at a time: enough for threads to share, few enough to show progress
+from ._plot import draw_piece
 
 
 class Outcome(NamedTuple):
@@ -34,89 +33,79 @@ class Outcome(NamedTuple):
 
 
 def unwrap_file(
-    inputs: Inputs, paths: Paths, staged: Staging, settings: Settings, arguments: Namespace
+    inputs: Inputs, paths: Sequence[Paths], staged: Staging, settings: Settings, arguments: Namespace
 ) -> Outcome:
     """Every output is opened before the work, so that a wrong one costs no time."""
     settings = replace(settings, period=inputs.unit.period)
-    step = _piece_length(inputs, settings, arguments)
-    if step is None:
-        _check_streamable(inputs, paths)
+    pieces = pieces_of(inputs, settings, arguments)
+    if pieces is None:
+        _check_streamable(inputs, settings, arguments)
     with opened_outputs(inputs, paths, staged, arguments) as outputs:
         counting = None
-        if not settings.bridge and (arguments.json or not arguments.quiet):
-            counting = CountingIslands(outputs.phase, 2 + inputs.is_volume)
+        if not (settings.bridge or settings.wraps_around) and (arguments.json or not arguments.quiet):
+            counting = CountingIslands(outputs.phase, inputs.phase.shape, 2 + inputs.is_volume)
             outputs = outputs._replace(phase=counting)
-        if step is None:
-            scratch = next(filter(None, paths)).parent
+        if pieces is None:
+            scratch = next(filter(None, paths[0])).parent
             if arguments.scheduler is None:
                 staged.reserve(scratch, spill_bytes(inputs.phase.shape, inputs.phase.dtype))
             outcome = _by_blocks(inputs, outputs, scratch, settings, arguments)
         else:
-            outcome = _in_memory(inputs, outputs, step, settings, arguments)
+            outcome = _in_memory(inputs, outputs, pieces, settings, arguments)
     return outcome._replace(islands=counting.most) if counting else outcome
 
 
-def _piece_length(inputs: Inputs, settings: Settings, arguments: Namespace) -> int | None:
-    """How much of the first axis to unwrap at a time, or None to go by blocks."""
-    length, *rest = inputs.phase.shape
-    if not rest:
-        return length
-    if settings.block or arguments.scheduler:
-        return None
-    candidates = [length]
-    if len(rest) >= 2 + inputs.is_volume:
-        piece = min(length, max(1, PIECE_PIXELS // math.prod(rest)))
-        # Pieces along any but the file's first axis would each read through all of it.
-        candidates = [piece, 1] if inputs.phase.axes[0] == 0 else [length, piece, 1]
-    fitting = (
-        n for n in candidates if fits_in_memory((n, *rest), inputs.phase.dtype, settings, arguments.memory)
-    )
-    return next(fitting, None)
-
-
-def _check_streamable(inputs: Inputs, paths: Paths) -> None:
-    if inputs.is_volume:
-        raise ValueError(
-            "a volume is joined in memory, not by blocks; pass --no-volume, or allow more memory"
-        )
-    if paths.plot:
-        raise ValueError("--plot needs the image in memory, and this one goes by blocks; leave it out")
+def _check_streamable(inputs: Inputs, settings: Settings, arguments: Namespace) -> None:
+    asked = settings.block or arguments.scheduler
+    remedy = "leave out --block and --scheduler" if asked else "allow more memory"
+    for used, subject, otherwise in (
+        (inputs.echoes, "echoes and field maps need", "unwrap each echo alone"),
+        (inputs.is_volume, "a volume needs", "pass --no-volume"),
+        (settings.wraps_around, "--wrap-around needs", "leave it out"),
+        (arguments.plot, "--plot needs", "leave it out"),
+    ):
+        if used:
+            raise ValueError(
+                f"{subject} the array in memory, and this one goes by blocks; {otherwise}, or {remedy}"
+            )
     for source in inputs.sources:
         if not source._stored.streams:
-            warnings.warn(f"{source.path} is held whole, since {source.format} has no windows", stacklevel=2)
+            warnings.warn(f"{source.path} is held whole, since it cannot be read by windows", stacklevel=2)
 
 
 def _in_memory(
-    inputs: Inputs, outputs: Outputs, step: int, settings: Settings, arguments: Namespace
+    inputs: Inputs, outputs: Outputs, pieces: Sequence[Window], settings: Settings, arguments: Namespace
 ) -> Outcome:
     options: dict[str, Any] = vars(settings) | {"reference": arguments.reference}
     options["volume_axis"] = -3 if inputs.is_volume else None
+    if inputs.echoes and inputs.echo_axis:
+        options |= {"echo_axis": inputs.echo_axis, "echo_times": inputs.echoes.times}
     analyzed = outputs.labels is not None or outputs.plot is not None
-    length = inputs.phase.shape[0]
     valid = regions = 0
-    for start in progress(range(0, length, step), label=inputs.source.path.name, quiet=arguments.quiet):
-        piece = slice(start, start + step)
+    for piece in progress(pieces, label=inputs.source.path.name, quiet=arguments.quiet):
         phase = inputs.phase[piece]
         mask, weights = (None if view is None else view[piece] for view in (inputs.mask, inputs.weights))
         if analyzed:
             result = analyze(phase, mask=mask, weights=weights, min_region=arguments.min_region, **options)
             unwrapped = np.asarray(result.phase)
-            regions += _region_count(result.labels, inputs.is_volume)
+            regions += _region_count(result.labels, len(inputs.series))
             if outputs.labels:
                 outputs.labels[piece] = result.labels
-            if outputs.plot and start <= length // 2 < start + step:
-                draw_middle(outputs.plot, phase, result, length // 2 - start, inputs.unit.period)
+            if outputs.plot:
+                draw_piece(outputs.plot, inputs, piece, phase, result)
         else:
             unwrapped = np.asarray(unwrap(phase, mask=mask, weights=weights, **options))
-        outputs.phase[piece] = unwrapped
+        if outputs.phase:
+            outputs.phase[piece] = unwrapped
+        if outputs.field_map and inputs.echoes:
+            outputs.field_map[piece] = in_hertz(unwrapped, weights, inputs.echoes, len(inputs.series))
         valid += unwrapped.size - int(np.count_nonzero(np.isnan(unwrapped)))
     return Outcome(valid, regions if analyzed else None)
 
 
-def _region_count(labels: Array, is_volume: bool) -> int:
-    """Each image of a stack, or each volume, numbers its regions from 1."""
-    together = range(labels.ndim)[-3 if is_volume else -2 :]
-    return int(labels.max(axis=tuple(together)).sum())
+def _region_count(labels: Array, leading: int) -> int:
+    """Each member of a series numbers its regions from 1."""
+    return int(labels.max(axis=tuple(range(leading, labels.ndim))).sum())
 
 
 def _by_blocks(

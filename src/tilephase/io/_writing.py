@@ -87,7 +87,10 @@ def create_staged(
     if any(side < 0 for side in sides):
         raise ValueError(f"shape {sides} has a negative side")
     entry = output_format(path, format, native, like)
-    staged = outputs.add(path, math.prod(sides) * native.itemsize, entry.companions)
+    size = math.prod(sides) * native.itemsize
+    staged = outputs.add(path, size, entry.companions)
+    if path.suffix.lower() == ".gz":  # it is written plain, and then compressed
+        outputs.reserve(path.parent, size)
     with ExitStack() as stack:
         with _blaming(path):
             writer = stack.enter_context(

@@ -1,0 +1,107 @@
+"""Find the echoes of a job, and their times: along an axis, in one file each, or as a phase difference."""
+
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..io import Source
+from ..io._formats import BY_NAME
+from ..io._windows import describe
+from ._sidecars import Sidecar
+
+SHORTEST_SERIES = 0.2  # ms; times that end sooner were given in seconds
+NIFTI_ECHO_AXIS = 3
+
+
+class Echoes(NamedTuple):
+    times: tuple[float, ...]  # ms
+    axis: int | None  # of the input; None for the difference of two echoes
+
+
+def are_wanted(arguments: Namespace) -> bool:
+    given = arguments.echo_axis, arguments.echo_times, arguments.field_map
+    return arguments.echoes or any(value is not None for value in given)
+
+
+def jobs_of(arguments: Namespace) -> list[list[str]]:
+    """Each input is a job, unless the inputs are the echoes of one."""
+    names: list[str] = arguments.inputs
+    apart = not are_wanted(arguments) or arguments.echo_axis is not None
+    if not apart:
+        with suppress(ValueError):  # reported with the job
+            apart = len(Sidecar(names[0]).echo_times()) > 1
+    return [[name] for name in names] if apart else [names]
+
+
+def in_one_file(source: Source, spare_axes: Sequence[int], arguments: Namespace) -> Echoes:
+    """`spare_axes` are those of neither the images nor the volume."""
+    times = _checked(arguments.echo_times or Sidecar(source.path).echo_times())
+    axis = arguments.echo_axis
+    if axis is None and not _is_difference(source):
+        candidates = _candidates(source, spare_axes)
+        fitting = [axis for axis in candidates if source.shape[axis] == len(times)]
+        axis = next(iter(fitting or candidates), None)
+    if axis is None:
+        if arguments.field_map is None or len(times) != 2:
+            raise ValueError(
+                f"there are {len(times)} echo times, but its shape {describe(source.shape)} has no axis of "
+                "echoes; name one file an echo, or --echo-axis, or for a phase difference --field-map"
+            )
+        return Echoes(times, None)
+    if not -source.ndim <= axis < source.ndim:
+        raise ValueError(f"--echo-axis {axis} is not an axis of its shape {describe(source.shape)}")
+    if source.shape[axis] != len(times):
+        raise ValueError(
+            f"there are {len(times)} echo times for its {source.shape[axis]} echoes along axis {axis}"
+        )
+    return Echoes(times, axis % source.ndim)
+
+
+def in_one_file_each(sources: Sequence[Source], spare_axes: Sequence[int], arguments: Namespace) -> Echoes:
+    """Their axis is a new one, where the format's users have it."""
+    first = sources[0]
+    batch = "if each file holds all echoes, name their axis with --echo-axis"
+    times = arguments.echo_times or [time for source in sources for time in Sidecar(source.path).echo_times()]
+    if len(times) != len(sources):
+        raise ValueError(
+            f"there are {len(times)} echo times for {len(sources)} files of one echo each; {batch}"
+        )
+    could_hold_them = any(first.shape[axis] == len(times) for axis in _candidates(first, spare_axes))
+    if arguments.echo_times and could_hold_them and not arguments.echoes:
+        raise ValueError(f"if each file is one echo, pass --echoes; {batch}")
+    habits = BY_NAME[first.format]
+    last = min(first.ndim, NIFTI_ECHO_AXIS) if habits.volumes else first.ndim
+    images_lead = bool(spare_axes or first.ndim > 2) and set(arguments.axes or ()) == {0, 1}
+    return Echoes(_checked(times), last if habits.column_major or images_lead else 0)
+
+
+def _is_difference(source: Source) -> bool:
+    try:
+        return Sidecar(source.path).is_difference
+    except ValueError:  # the times were given, so a broken sidecar is not needed
+        return False
+
+
+def _candidates(source: Source, spare_axes: Sequence[int]) -> list[int]:
+    """Axes that may hold the echoes, the likeliest first: the one after a volume's, or else the slowest."""
+    first = NIFTI_ECHO_AXIS if BY_NAME[source.format].volumes else 0
+    axes = [axis for axis in spare_axes if axis >= first and source.shape[axis] > 1]
+    return axes if 0 in spare_axes else sorted(axes, key=lambda axis: axis != NIFTI_ECHO_AXIS)
+
+
+def _checked(times: Sequence[float]) -> tuple[float, ...]:
+    listing = ", ".join(f"{time:g}" for time in times)
+    if len(times) < 2:
+        raise ValueError(
+            f"too few echo times, {listing} ms: it takes two; name every echo, or pass --echo-times"
+        )
+    if any(later <= earlier for earlier, later in pairwise(times)):
+        raise ValueError(f"the echo times, {listing} ms, must increase; put the echoes in their order")
+    if times[-1] < SHORTEST_SERIES:
+        warnings.warn(
+            f"the echo times {listing} are taken as milliseconds, but look like seconds", stacklevel=2
+        )
+    return tuple(times)

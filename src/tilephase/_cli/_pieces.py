@@ -1,0 +1,58 @@
+"""Cut a stack into the pieces that are read, unwrapped and written one at a time."""
+
+import math
+from argparse import Namespace
+
+import numpy as np
+
+from .._blocks import fits_in_memory
+from .._settings import Settings
+from ..io._formats import BY_NAME
+from ..io._windows import Shape, Window
+from ._inputs import Inputs
+
+PIECE_PIXELS = 1 << 22  # of images at a time: enough for threads to share, few enough to show progress
+VOLUME_FACTOR = 3  # a voxel's work arrays, and its input and output, against those of a pixel in a stack
+
+
+def pieces_of(inputs: Inputs, settings: Settings, arguments: Namespace) -> list[Window] | None:
+    """Windows along the leading axes, or None to go by blocks."""
+    shape, series = inputs.phase.shape, inputs.series
+    if len(shape) == 1:
+        return [()]
+    if settings.block or arguments.scheduler:
+        return None
+    member = shape[len(series) :]
+    joins = len(member) > 2
+    candidates = [series]
+    if series:
+        single = (1,) * len(series)
+        count = max(1, PIECE_PIXELS // math.prod(shape[1:]))
+        usual = single if joins else (min(count, series[0]), *series[1:])
+        candidates = [usual, single] if _members_lie_apart(inputs) else [series, usual, single]
+
+    def fits(sides: Shape) -> bool:
+        images = math.prod((*sides, *member[:-2])) + joins * (VOLUME_FACTOR - 1) * math.prod(member[:-2])
+        return fits_in_memory((images, *shape[-2:]), inputs.phase.dtype, settings, arguments.memory)
+
+    sides = next(filter(fits, candidates), None)
+    return None if sides is None else _tiling(series, sides)
+
+
+def _members_lie_apart(inputs: Inputs) -> bool:
+    """Whether a piece is read without going through all of the file."""
+    first, *_, rows, columns = (axis or 0 for axis in inputs.phase.axes)
+    if BY_NAME[inputs.source.format].column_major:
+        return first > max(rows, columns) and (inputs.is_volume or first == inputs.source.ndim - 1)
+    return first < min(rows, columns)
+
+
+def _tiling(shape: Shape, sides: Shape) -> list[Window]:
+    counts = [math.ceil(length / side) for length, side in zip(shape, sides, strict=True)]
+    return [
+        tuple(
+            slice(n * side, min((n + 1) * side, length))
+            for n, side, length in zip(index, sides, shape, strict=True)
+        )
+        for index in np.ndindex(*counts)
+    ]
