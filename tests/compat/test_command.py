@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -127,6 +128,16 @@ def test_blocks_write_the_same_files(scene, by_blocks):
     assert counts[0] > 1
     assert_allclose(load("blocks", width=56), load("whole", width=56), atol=1e-4)
     assert_array_equal(load("blocks.labels", "UCHAR", 56), load("whole.labels", "UCHAR", 56))
+
+
+def test_blocks_need_room_for_their_temporary_file_too(scene, by_blocks, monkeypatch, capsys):
+    usage = shutil.disk_usage(".")._replace(free=6 * scene.truth.size)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
+    ours(f"int 60 {FLOATS}")
+    counts = by_blocks()
+    assert main(shlex.split(f"int 60 {FLOATS}")) == 1
+    assert "No space left" in capsys.readouterr().err
+    assert counts == []
 
 
 def test_an_output_is_replaced_through_its_link_and_its_header_is_kept(scene):

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._blocks import fits_in_memory, stream
+from .._blocks import fits_in_memory, spill_bytes, stream
 from .._definitions.units import CYCLE
 from .._image import prepare
 from .._pipeline import label_image
@@ -111,14 +111,20 @@ def unwrap_interferogram(
     components: Components | None,
     workers: int | None,
     scratch: str | PathLike[str] | None,
+    reserve: Callable[[int], object] | None = None,
 ) -> None:
-    """In memory if the image fits, and otherwise by blocks, with a temporary file in `scratch`."""
+    """In memory if the image fits, and otherwise by blocks, with a temporary file in `scratch`.
+
+    `reserve` is told that file's size before the work.
+    """
     settings = Settings(bridge=True, workers=workers)
     out = _Restoring(igram, _first_cycle(igram), write)
     least = None if components is None else components.least_pixels(igram.shape)
     phase = _View(igram.wrapped, igram.shape, igram.wrapped((slice(0, 1), slice(0, 1))).dtype)
     given = _mask_and_weights(igram)
     if not fits_in_memory(igram.shape, phase.dtype, settings):
+        if reserve is not None:
+            reserve(spill_bytes(igram.shape, phase.dtype))
         stream(phase, out, settings, labels=components, min_region=least, scratch=scratch, **given)
         return
     whole = igram.whole

@@ -31,9 +31,9 @@ def run(configuration: Configuration) -> None:
             outputs.add(log).write_text(text, "utf-8", "surrogateescape")
         if not only_labels:
             out = _create(outputs, configuration["OUTFILE"], configuration["OUTFILEFORMAT"], shape)
-            scratch = None if out is None else out.path.parent.parent
-            write = partial(_write_phase, out, inputs)
-            unwrap_interferogram(inputs.igram, write, components, configuration["NPROC"], scratch)
+            scratch = Path() if out is None else out.path.parent.parent
+            write, reserve = partial(_write_phase, out, inputs), partial(outputs.reserve, scratch)
+            unwrap_interferogram(inputs.igram, write, components, configuration["NPROC"], scratch, reserve)
         elif components is not None:
             label_interferogram(inputs.igram, components)
     written = configuration["CONNCOMPFILE" if only_labels else "OUTFILE"]
