@@ -53,6 +53,10 @@ def test_labels_as_the_first_release_wrote_them_still_open(run):
     labels = MASK.astype("<u4")
     labels.tofile("bare.unw.conncomp")
     assert_array_equal(io.read("bare.unw.conncomp", width=90, height=70), labels, strict=True)
+    for format, order in ("unw", "<u4"), ("gamma", ">u4"):
+        io.write("bare.unw", TRUTH, format=format, overwrite=True)
+        labels.astype(order).tofile("bare.unw.conncomp")
+        assert_array_equal(io.read("bare.unw.conncomp"), labels, strict=True)
     io.write("a.unw", TRUTH, format="gamma")
     labels.tofile("a.unw.conncomp")
     Path("a.unw.conncomp.hdr").write_text("ENVI\nsamples = 90\nlines = 70\ndata type = 13\nbyte order = 0\n")

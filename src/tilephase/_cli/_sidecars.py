@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..io._flat._headers import header_lines
+from ..io._flat._headers import header_lines, sidecar
 from ._patterns import stem_of
 
 LONGEST_ECHO = 1.0  # seconds
@@ -15,7 +15,8 @@ class Sidecar:
     """It is empty if there is no such file."""
 
     def __init__(self, image: str | Path) -> None:
-        self.path = sidecar_of(Path(image))
+        usual = sidecar_of(Path(image))
+        self.path = sidecar(usual.with_suffix(""), ".json") or usual
         self._fields: dict[str, Any] = {}
         if self.path.is_file():
             try:

@@ -14,6 +14,7 @@ from . import _geotiff, _hdf5, _matlab, _netcdf, _nifti, _numpy, _pictures, _tex
 from ._flat import _envi, _gamma, _headerless, _isce, _roipac, _unw, _vrt
 from ._flat._raster import kind_of
 from ._foreign import refuse_foreign, refuse_philips_pair
+from ._netcdf_output import create_netcdf
 from ._request import Request
 from ._sink import Target
 from ._source import Source, Stored, blaming
@@ -55,9 +56,7 @@ FORMATS = (
     Format("npy", _numpy.open_npy, _numpy.create_npy, (".npy",)),
     Format("npz", _numpy.open_npz, _numpy.create_npz, (".npz",), parts=DATASET),
     Format("hdf5", _hdf5.open_hdf5, _hdf5.create_hdf5, (".h5", ".hdf5", ".he5", ".hdf"), parts=DATASET),
-    Format(
-        "netcdf", _netcdf.open_netcdf, _netcdf.create_netcdf, _netcdf.SUFFIXES, _netcdf.is_netcdf, DATASET
-    ),
+    Format("netcdf", _netcdf.open_netcdf, create_netcdf, _netcdf.SUFFIXES, _netcdf.is_netcdf, DATASET),
     Format("zarr", _zarr.open_zarr, _zarr.create_zarr, (".zarr",), _zarr.is_store, DATASET),
     Format("matlab", _matlab.open_matlab, _matlab.create_matlab, (".mat",), parts=DATASET, axes=(0, 1)),
     Format(

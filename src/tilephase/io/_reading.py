@@ -2,11 +2,13 @@
 
 import errno
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ._formats import BY_NAME, input_format
+from ._flat._headers import sidecar
+from ._formats import BY_NAME, HEADERS, input_format
 from ._orientation import aligned
 from ._request import Request
 from ._source import Source, Stored, blaming
@@ -101,6 +103,7 @@ def open_beside(phase: Source, path: str | None, dataset: str | None, max_pixels
 
 
 def _opened(request: Request, format: str | None, shown: Path) -> tuple[Stored, str]:
+    request = _laid_out_as_its_phase(request)
     entry = input_format(request, format, shown)
     with blaming(shown, entry.name):
         for part, value in (("dataset", request.dataset), ("band", request.band)):
@@ -111,6 +114,19 @@ def _opened(request: Request, format: str | None, shown: Path) -> tuple[Stored, 
             raise ValueError(f"it holds {stored.dtype}, not numbers")
         request.admit(stored.shape, _stored_bytes(request.path, *stored.files))
     return replace(stored, files=(request.path, *stored.files), asked_order=request.asked_order), entry.name
+
+
+def _laid_out_as_its_phase(request: Request) -> Request:
+    """Labels without a header, ``a.unw.conncomp``, have the shape and byte order of ``a.unw``."""
+    labels = request.path
+    if labels.suffix.lower() != ".conncomp" or request.width or request.header:
+        return request
+    if labels.with_suffix("").is_file() and not any(sidecar(labels, ending) for ending in HEADERS):
+        with suppress(ValueError):
+            phase, _ = _opened(Request(labels.with_suffix("")), None, labels.with_suffix(""))
+            if phase.byte_order and len(phase.shape) == 2:
+                return replace(request, height=phase.shape[0], width=phase.shape[1], beside=phase.byte_order)
+    return request
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Array:

@@ -17,7 +17,7 @@ from .._windows import Array, Window, Writer
 from . import _roipac
 from ._byte_order import in_order, order_of
 from ._gamma_parameters import parameters
-from ._headerless import sample_layout
+from ._headerless import LABEL_TYPES, sample_layout
 from ._headers import Fields, find_header, header_and_data, header_lines
 from ._raster import (
     COMPLEX_KINDS,
@@ -116,7 +116,8 @@ def open_gamma(request: Request) -> Stored:
         own.text("image_format", "").upper(),
         _roipac.stated_order(resources if rsc else own, "big"),
     )
-    by_size = TYPES_BY_SIZE.get(data.stat().st_size // (height * width), "float32")
+    types = LABEL_TYPES if kind_of(data) == "conncomp" else TYPES_BY_SIZE
+    by_size = types.get(data.stat().st_size // (height * width), "float32")
     name = request.dtype or KINDS.get(kind_of(data)) or STATED_TYPES.get(stated, by_size)
     short_complex = stated == "SCOMPLEX" and request.dtype is None
     bands, dtype, interleave = (
