@@ -17,6 +17,7 @@ _NARROW = 0.35  # cycles; phase given in units of π spans 0.32
 _HALF = 0.45, 0.505  # cycles; the span of an arctangent
 _SAMPLED_LINES, _FEWEST_LINES, _USUAL_STEP = 64, 16, 8
 _LEAST_JUMPS = 4
+_LEAST_LEVELS = 12
 
 
 def unit_complaint(image: Image) -> str | None:
@@ -50,9 +51,9 @@ def _wraps_within_its_range(image: Image) -> bool:
     if sum(np.count_nonzero(abs(np.diff(lines)) > 0.85 * width) for lines in samples) < _LEAST_JUMPS:
         return False
     # A sharp step also jumps across the range, and so do the few levels of dark pixels, but neither fills it.
-    values = np.concatenate([lines[~np.isnan(lines)] for lines in samples]).astype(np.float64)
-    eighths, _ = np.histogram(values, 8)
-    return bool(eighths.all() and eighths[2:-2].sum() > 0.05 * values.size)
+    values = np.concatenate([lines[~np.isnan(lines)] for lines in samples])
+    between = abs(values - values.min() - width / 2) < width / 4
+    return bool(between.mean() > 0.05) and len(set(values.tolist())) >= _LEAST_LEVELS
 
 
 def _has_jump(lines: NDArray[Any], height: float) -> bool:
