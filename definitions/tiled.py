@@ -4,6 +4,10 @@ import math
 
 MAD_TO_SIGMA = 1.4826  # Eq. (3): a median absolute deviation on the scale of a Gaussian's σ
 
+# The compiled solve.
+LANES = 8  # float32 numbers in a vector
+LARGEST_SMALL_SIDE = 192  # up to here, a product with the DCT's matrix beats FFTW on odd sizes
+
 # The criteria of Sec. S2.4.
 PAIRING_RADIUS = 16  # C: cells, by Manhattan distance
 PAIRING_CANDIDATES = 8

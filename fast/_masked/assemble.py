@@ -13,7 +13,7 @@ from .._tiled.solve import Local
 from .._tiled.tiling import Indices, Tiling
 from .pieces import Pieces
 
-_kernels = kernels("assemble")
+_pieces, _tiles = kernels("piece_assembly"), kernels("assemble")
 
 
 def assemble_pieces(
@@ -22,17 +22,20 @@ def assemble_pieces(
     """Finish a masked image, island by island. Overwrites `offsets`."""
     firsts = pieces.firsts()
     if local.congruent:
-        _kernels.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
+        _pieces.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
     else:
         lowest = np.zeros(len(offsets))  # by root, whose own offset is 0
         np.minimum.at(lowest, roots, offsets)
         offsets -= lowest[roots]
 
-    def assemble(start: int, stop: int) -> None:
-        where = tiling.stride, tiling.tiles[start:stop], pieces.labels, firsts[start : stop + 1]
-        _kernels.assemble_pieces(local.phase, *where, offsets, local.congruent)
+    def finish(start: int, stop: int) -> None:
+        part = slice(start, stop)
+        where = local.phase, tiling.stride, tiling.tiles[part]
+        own = pieces.whole[part], pieces.labels, firsts[start : stop + 1]
+        remaining = _pieces.shift_pieces(*where, *own, offsets, local.congruent)
+        _tiles.assemble_tiles(*where, remaining, local.congruent)
 
-    run_parts(assemble, len(tiling.tiles), workers)
+    run_parts(finish, len(tiling.tiles), workers)
 
 
 def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]:

@@ -12,7 +12,7 @@ from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
 from .._tiled.tiling import Indices, Tiles, Tiling, in_order, lay_out
 
-_kernels = kernels("pieces")
+_kernels = kernels("piece_seams")
 
 
 class Pieces(NamedTuple):
@@ -20,37 +20,36 @@ class Pieces(NamedTuple):
 
     labels: NDArray[np.uint8]  # flat; the number of each pixel's piece within its tile from 1, 0 if invalid
     counts: Indices  # pieces in each tile
+    whole: NDArray[np.bool_]  # whether each tile has only valid pixels
     ragged: Indices  # the tiles with both valid and invalid pixels
 
     def firsts(self) -> Indices:
         """The first piece of each tile, and then the number of pieces."""
         firsts = np.zeros(len(self.counts) + 1, np.int32)
-        np.cumsum(self.counts, out=firsts[1:])
+        np.add.accumulate(self.counts, out=firsts[1:], dtype=np.int32)
         return firsts
 
 
 def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
-    """Cut large ragged tiles to small squares. Only whole tiles stay in the tiling's `shapes`."""
-    labels, stride = valid.astype(np.uint8, order="C").reshape(-1), valid.shape[1]
-    whole, ragged = _classify(labels, stride, tiles)
-    large = ragged & ((tiles[:, 2] > PIECE_SIDE) | (tiles[:, 3] > PIECE_SIDE))
-    if large.any():
+    """Cut large ragged tiles to small squares. Only whole tiles stay in the tiling's `groups`."""
+    labels, stride = valid.view(np.uint8).flatten(), valid.shape[1]
+    whole, ragged, longest = _classify(labels, stride, tiles)
+    if longest > PIECE_SIDE:
+        large = ragged & ((tiles[:, 2] > PIECE_SIDE) | (tiles[:, 3] > PIECE_SIDE))
         tiles = in_order(np.concatenate([tiles[~large], _squares(tiles[large])]))
-        whole, ragged = _classify(labels, stride, tiles)
+        whole, ragged, _ = _classify(labels, stride, tiles)
     tiling = lay_out(tiles, stride)
-    shapes = {shape: members[whole[members]] for shape, members in tiling.shapes.items()}
-    pieces = Pieces(labels, whole.astype(np.int32), np.flatnonzero(ragged).astype(np.int32))
-    return tiling._replace(shapes=shapes), pieces
+    for shape, members in tiling.groups.items():
+        tiling.groups[shape] = members.compress(whole.take(members))
+    return tiling, Pieces(labels, whole.astype(np.int32), whole, ragged.nonzero()[0].astype(np.int32))
 
 
 def _classify(
     labels: NDArray[np.uint8], stride: int, tiles: Tiles
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which tiles are whole, and which ragged."""
-    counts = np.empty(len(tiles), np.int64)
-    _kernels.count_valid(labels, stride, tiles, counts)
-    whole = counts == tiles[:, 2] * tiles[:, 3]
-    return whole, ~whole & (counts > 0)
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_], int]:
+    """Which tiles are whole, which are ragged, and the longest side of those."""
+    whole, ragged = np.empty(len(tiles), np.bool_), np.empty(len(tiles), np.bool_)
+    return whole, ragged, _kernels.classify(labels, stride, tiles, whole, ragged)
 
 
 def _squares(tiles: Tiles) -> Tiles:

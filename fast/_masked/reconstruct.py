@@ -35,10 +35,9 @@ def unwrap_tiles(
         return _unwrap_whole(psi, tiles, bool(congruent), bool(integrate), workers, lap)
     tiling, pieces = mask_tiles(tiles, valid)
     local = empty_local(psi, tiling, bool(congruent))
-    flat = psi.reshape(-1)
     run_all(
         call,
-        [*solve_jobs(flat, tiling, bool(integrate), local), *piece_jobs(flat, tiling, pieces, local)],
+        [*solve_jobs(psi, tiling, bool(integrate), local), *piece_jobs(psi, tiling, pieces, local)],
         workers,
     )
     lap("solve")

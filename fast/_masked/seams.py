@@ -10,15 +10,15 @@ from .._tiled.solve import Local
 from .._tiled.tiling import Indices, Tiling
 from .pieces import Pieces
 
-_kernels = kernels("seams")
+_kernels = kernels("piece_seams")
 
 
 def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
     """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
     firsts = pieces.firsts()
     pairs, stretches = empty_seams(min(3 * int(firsts[-1]), tiling.rim_size // 2))
-    keys = np.empty(seams.spans[:, 2].max(initial=PIECE_SIDE), np.int64)
-    where = pieces.labels, tiling.stride, tiling.tiles, tiling.rim_starts, firsts
+    keys = np.empty(PIECE_SIDE, np.int64)  # only the seams of ragged tiles are split
+    where = pieces.labels, tiling.stride, tiling.tiles, pieces.whole, tiling.rim_starts, firsts
     count = (
         _kernels.split_seams(*where, *seams, local.rims, keys, pairs, stretches) if len(seams.pairs) else 0
     )
@@ -27,4 +27,4 @@ def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> S
 
 def distrust_short_seams(weights: NDArray[np.float64], lengths: Indices) -> None:
     """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
-    weights *= np.where(lengths <= SHORT_SEAM, SHORT_SEAM_TRUST, 1.0)
+    weights[lengths <= SHORT_SEAM] *= SHORT_SEAM_TRUST

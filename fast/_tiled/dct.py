@@ -12,9 +12,9 @@ from .._runtime.build import kernels
 from .spectrum import inverse_eigenvalues
 
 _kernel = kernels("poisson")
-_tables = import_module("tilephase.fast._dct_tables")  # made by generator/tables.py
+TABLES = import_module("tilephase.fast._dct_tables")  # made by generator/tables.py
 
-SIDES = frozenset(_tables.FREQUENCIES)
+SIDES = frozenset(TABLES.FREQUENCIES)
 
 GROUP_PIXELS = 2048
 """Small tiles take each pass together, in groups that fit the first-level cache."""
@@ -52,8 +52,8 @@ def spectrum(height: int, width: int) -> Spectrum:
     pixels = height * width
     sensitivity = float(inverses.min() ** 2 * np.log2(pixels)) / (pixels * MAX_AMPLIFICATION**2)
 
-    table = inverses[_tables.FREQUENCIES[height]][:, _tables.FREQUENCIES[width]]
-    table *= np.outer(_tables.WEIGHTS[height], _tables.WEIGHTS[width])
+    table = inverses[TABLES.FREQUENCIES[height]][:, TABLES.FREQUENCIES[width]]
+    table *= np.outer(TABLES.WEIGHTS[height], TABLES.WEIGHTS[width])
     gains = aligned_empty(pixels)
     gains.reshape(-1, width, 8)[:] = table.reshape(-1, 8, width).transpose(0, 2, 1)
     return Spectrum(gains, sensitivity)
@@ -69,7 +69,7 @@ def solve_with_codelets(rhs: NDArray[np.float32], refine: bool) -> NDArray[np.fl
     work = aligned_empty(2 * size + height * width)
     rows, columns, residual = work[:size], work[size : 2 * size], work[2 * size :]
     # The kernel's signature wants a program even for a short side, which has none.
-    vertical, horizontal = _tables.PROGRAMS[max(height, 64)], _tables.PROGRAMS[max(width, 64)]
+    vertical, horizontal = TABLES.PROGRAMS[max(height, 64)], TABLES.PROGRAMS[max(width, 64)]
     solution = aligned_empty(rhs.size)
     _kernel.solve(
         rhs.ravel(), solution, group, height, width, laplacian.gains, vertical, horizontal,

@@ -12,7 +12,7 @@ from .._runtime.threads import run_parts
 from .solve import Local
 from .tiling import Indices, Tiling
 
-_kernels = kernels("seams")
+_seams, _measures = kernels("seams"), kernels("seam_measures")
 
 Floats = NDArray[np.float64]
 
@@ -27,7 +27,7 @@ class Seams(NamedTuple):
 def find_seams(tiling: Tiling) -> Seams:
     """The seams between tiles."""
     pairs, stretches = empty_seams(3 * len(tiling.tiles))  # a planar graph has under three edges a node
-    first = _kernels.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride, pairs, stretches)
+    first = _seams.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride, pairs, stretches)
     return Seams(pairs[first:], stretches[first:])
 
 
@@ -37,7 +37,7 @@ def measure_seams(seams: Seams, local: Local, workers: int = 1) -> tuple[Floats,
 
     def measure(start: int, stop: int) -> None:
         part = slice(start, stop)
-        _kernels.measure_seams(local.rims, seams.spans[part], local.congruent, medians[part], weights[part])
+        _measures.measure_seams(local.rims, seams.spans[part], local.congruent, medians[part], weights[part])
 
     run_parts(measure, len(medians), workers)
     return medians, weights
@@ -55,7 +55,7 @@ def seam_statistics(
         raise ValueError("starts must rise within the discrepancies, so that no seam is empty")
     medians, weights = np.empty(len(starts) - 1), np.empty(len(starts) - 1)
     if len(medians):
-        _kernels.seam_statistics(discrepancies, starts, float(step), medians, weights)
+        _measures.seam_statistics(discrepancies, starts, float(step), medians, weights)
     return medians, weights
 
 

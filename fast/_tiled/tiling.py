@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._runtime.build import kernels
 from .._runtime.inputs import packed
 
-_kernels = kernels("solve")
+_kernels = kernels("layout")
 
 Tiles = NDArray[np.int64]
 """One row (y, x, height, width) for each tile, sorted by (y, x)."""
@@ -23,17 +23,19 @@ class Tiling(NamedTuple):
     stride: int  # the image's width
     rim_starts: Indices
     rim_size: int
-    shapes: dict[tuple[int, int], Indices]  # the tiles of each (height, width)
+    groups: dict[
+        tuple[int, int], Indices
+    ]  # by (height, width); height 0 stands for small tiles of any height
 
 
 def lay_out(tiles: Tiles, stride: int) -> Tiling:
-    """Group the tiles by shape, and place their rims end to end."""
+    """Group the tiles that one call can solve, and place their rims end to end."""
     order, rim_starts = np.empty(len(tiles), np.int32), np.empty(len(tiles), np.int32)
-    rim_size, groups = _kernels.lay_out(tiles, order, rim_starts)
+    rim_size, found = _kernels.lay_out(tiles, order, rim_starts)
     if rim_size >= 2**31:
         raise ValueError(f"{len(tiles)} tiles are too many at once; use larger tiles, or unwrap in blocks")
-    shapes = {(height, width): order[start:stop] for height, width, start, stop in groups}
-    return Tiling(tiles, stride, rim_starts, rim_size, shapes)
+    groups = {(height, width): order[start:stop] for height, width, start, stop in found}
+    return Tiling(tiles, stride, rim_starts, rim_size, groups)
 
 
 def in_order(tiles: Tiles) -> Tiles:

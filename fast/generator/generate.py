@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-import interleaved
+import columns
 import long_codelets
 import short_codelets
 import tables
@@ -11,8 +11,8 @@ import tables
 
 def main(folder: Path) -> None:
     modules = {
-        "interleaved_8": interleaved.module(8),
-        "interleaved_16": interleaved.module(16),
+        "columns_8": columns.module(8),
+        "columns_16": columns.module(16),
         "short_codelets": short_codelets.module(),
         "long_codelets": long_codelets.module(),
         "_dct_tables": tables.module(),

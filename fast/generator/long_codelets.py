@@ -13,7 +13,7 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 from schedule import Step, transform
-from source import LANES, block, factors, for_each_lane, literal, statements
+from source import LANES, factors, for_each_lane, literal, statements, suite
 
 SIDES = (64, 128, 256, 512, 1024)
 ARGUMENTS = "buffer, start, strips, pitch, rows, factors"
@@ -37,11 +37,11 @@ class Codelet:
         if self.factors_vary():
             constants = [f"factor{i}" for i in range(len(constants))]
             lookups += [f"{name} = factors[{i}]" for i, name in enumerate(constants)]
-        cells = [f"buffer[at + {offset} + lane]" for offset in offsets]
-        body = statements(step, cells, cells, constants)
+        entries = [f"buffer[at + {offset} + lane]" for offset in offsets]
+        body = statements(step, entries, entries, constants)
         # abs() shows that no index is negative; the test for that would keep the loop from vectorizing.
-        loop = block("for strip in range(strips):", ["at = abs(start + strip * pitch)", *for_each_lane(body)])
-        return block(f"def codelet_{self.number}({ARGUMENTS}):", lookups + loop)
+        loop = suite("for strip in range(strips):", ["at = abs(start + strip * pitch)", *for_each_lane(body)])
+        return suite(f"def codelet_{self.number}({ARGUMENTS}):", lookups + loop)
 
 
 @cache
@@ -50,8 +50,8 @@ def codelets() -> list[Codelet]:
     alike = defaultdict(list)
     for dct in map(transform, SIDES):
         for step in dct.forward + dct.inverse:
-            cells = [f"row{i}" for i in range(len(step.rows))]
-            alike[tuple(statements(step, cells, cells, repeat("factor")))].append(step)
+            entries = [f"row{i}" for i in range(len(step.rows))]
+            alike[tuple(statements(step, entries, entries, repeat("factor")))].append(step)
     return [Codelet(number, steps) for number, steps in enumerate(alike.values())]
 
 
@@ -62,8 +62,8 @@ def module() -> list[str]:
     for codelet in codelets():
         lines += codelet.source()
         keyword = "elif" if cases else "if"
-        cases += block(f"{keyword} number == {codelet.number}:", [f"codelet_{codelet.number}({ARGUMENTS})"])
-    return lines + block(f"def run_codelet(number, {ARGUMENTS}):", cases)
+        cases += suite(f"{keyword} number == {codelet.number}:", [f"codelet_{codelet.number}({ARGUMENTS})"])
+    return lines + suite(f"def run_codelet(number, {ARGUMENTS}):", cases)
 
 
 def program(steps: list[Step]) -> tuple[NDArray[np.uint16], NDArray[np.uint16], NDArray[np.float32]]:

@@ -1,4 +1,4 @@
-"""Cut a transform's network into steps, each of which rewrites a few rows of a buffer in place."""
+"""Cut a transform's circuit into steps, each of which rewrites a few rows of a buffer in place."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 
-from network import Node, Signal, operations
+from circuit import Node, Signal, operations
 from shao_johnson import output_scale, scaled_dct
 
 LONGEST_WHOLE = 32
@@ -25,7 +25,7 @@ class Step:
         return operations(self.outputs, given=self.inputs)
 
     def transposed(self) -> Step:
-        """The same network with every edge reversed."""
+        """The same circuit with every edge reversed."""
         inputs = [Node() for _ in self.rows]
         flow = defaultdict(Signal, zip(self.outputs, map(Signal, inputs), strict=True))
         for node in reversed(self.operations()):
@@ -73,7 +73,7 @@ def cut_into_steps(results: list[Node], row_of: dict[Node, int]) -> list[Step]:
 
 
 def as_one_step(results: list[Node], row_of: dict[Node, int]) -> list[Step]:
-    """Like `cut_into_steps`. Results fill the rows as they are made, so a block of rows is soon complete."""
+    """Like `cut_into_steps`. Results fill the rows as they are made, so a run of rows is soon complete."""
     outputs = [node for node in operations(results) if node in results]
     step = Step(list(row_of.values()), list(row_of), outputs)
     row_of.update(zip(outputs, step.rows, strict=True))

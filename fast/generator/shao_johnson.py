@@ -1,4 +1,4 @@
-"""The DCT-II of Shao and Johnson (Signal Processing 88(6), 2008) as a network.
+"""The DCT-II of Shao and Johnson (Signal Processing 88(6), 2008) as a circuit.
 
 This is the algorithm of reference/_tiled/dct.py, with the symmetry of a real input's spectrum put to use.
 """
@@ -6,7 +6,7 @@ This is the algorithm of reference/_tiled/dct.py, with the symmetry of a real in
 from functools import cache
 from math import cos, pi, sin, tan
 
-from network import Complex, Signal, serial_numbers
+from circuit import Complex, Signal, serial_numbers
 
 LONGEST_LEAF = 16
 """Each FFT up to this length is one step, and so is each butterfly above it."""

@@ -7,7 +7,7 @@ processor then shuffles and adds at the same time.
 import re
 
 from schedule import transform
-from source import LANES, block, for_each_lane, there_and_back, whole_transform
+from source import LANES, for_each_lane, suite, there_and_back, whole_transform
 
 SIDES = (8, 16, 32)
 
@@ -32,8 +32,8 @@ def codelet(name: str, arrays: str, numbers: list[str], body: list[str]) -> list
     if "pitch" in numbers:
         preamble.append("one = np.float32(min(pitch, 1))")
     starts = ["here = abs(source[0] + tile * source[1])", "there = abs(target[0] + tile * target[1])"]
-    loop = block("for tile in range(tiles):", starts + for_each_lane(keep_together(body)))
-    return block(f"def {name}({arrays}, source, target, tiles, {', '.join(numbers)}):", preamble + loop)
+    loop = suite("for tile in range(tiles):", starts + for_each_lane(keep_together(body)))
+    return suite(f"def {name}({arrays}, source, target, tiles, {', '.join(numbers)}):", preamble + loop)
 
 
 def down(side: int) -> list[str]:

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from pathlib import Path
+from runpy import run_path
 from textwrap import indent
 
-from network import Node
+from circuit import Node
 from schedule import Step, Transform
 
-LANES = 8
+LANES: int = run_path(str(Path(__file__).parents[2] / "definitions" / "tiled.py"))["LANES"]
 
-Cell = Callable[[int], str]
+Entry = Callable[[int], str]
 """Gives the text of the array element that holds a row."""
 
 
@@ -65,22 +67,22 @@ def statements(
     return lines
 
 
-def whole_transform(steps: list[Step], source: Cell, target: Cell, prefix: str = "v") -> list[str]:
+def whole_transform(steps: list[Step], source: Entry, target: Entry, prefix: str = "v") -> list[str]:
     """Straight-line code for a transform that is a single step."""
     (step,) = steps
     sources, targets = [source(row) for row in step.rows], [target(row) for row in step.rows]
     return statements(step, sources, targets, map(literal, factors(step)), prefix)
 
 
-def there_and_back(dct: Transform, source: Cell, gain: Cell, target: Cell) -> list[str]:
+def there_and_back(dct: Transform, source: Entry, gain: Entry, target: Entry) -> list[str]:
     """A transform, a product with the gains and the inverse, with no store between them."""
     forward = whole_transform(dct.forward, source, lambda row: f"c{row}")
     return forward + whole_transform(dct.inverse, lambda row: f"c{row} * {gain(row)}", target, "w")
 
 
-def block(header: str, body: list[str]) -> list[str]:
+def suite(header: str, body: list[str]) -> list[str]:
     return [header, *(indent(line, "    ") for line in body)]
 
 
 def for_each_lane(body: list[str]) -> list[str]:
-    return ["# omp simd", *block(f"for lane in range({LANES}):", body)]
+    return ["# omp simd", *suite(f"for lane in range({LANES}):", body)]

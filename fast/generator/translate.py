@@ -3,7 +3,8 @@
 Usage: translate.py PYTHRAN KERNEL OUTPUT DEPFILE.
 
 A kernel imports ``FOLDER.MODULE``, where FOLDER is one of `fast/kernels`, `definitions`, or `generated`
-for the modules that the build writes beside OUTPUT.
+for the modules that the build writes beside OUTPUT. The line ``# translate: as written`` in a kernel turns
+off Pythran's own optimizations.
 """
 
 import os
@@ -16,6 +17,9 @@ from pathlib import Path
 # By default Pythran widens a variable's type by whatever a callee stores into it, which doubles the C++
 # type with each call. Our arrays have fixed types, and no kernel leaves a callee to fill an empty list.
 SETTINGS = "[typing]\nmax_interprocedural_combiner = 0\n"
+# Each of Pythran's optimizations analyses the whole module again. On thousands of lines of straight-line
+# code that is most of the time, and leaves nothing that the C++ compiler would not do.
+AS_WRITTEN = "[pythran]\noptimizations = pythran.optimizations.RemoveDeadFunctions\n"
 IMPORT = re.compile(r"^from (\w+)\.(\w+) import ", re.MULTILINE)
 
 
@@ -42,7 +46,8 @@ def main(pythran: str, kernel: Path, output: Path, depfile: Path) -> None:
             text = IMPORT.sub(r"from \1_\2 import ", source.read_text(encoding="utf-8"))
             Path(folder, f"{name}.py").write_text(text, encoding="utf-8")
         settings = Path(folder, "pythranrc")
-        settings.write_text(SETTINGS, encoding="utf-8")
+        as_written = "\n# translate: as written\n" in kernel.read_text(encoding="utf-8")
+        settings.write_text(SETTINGS + AS_WRITTEN * as_written, encoding="utf-8")
         environment["PYTHRANRC"] = str(settings)
         subprocess.run([pythran, "-E", Path(folder, kernel.name), "-o", output], env=environment, check=True)
 

@@ -5,11 +5,12 @@ generated_modules = []
 generated_modules += custom_target(
   'generated_modules',
   input: '../generator/generate.py',
-  output: ['_dct_tables.py', 'interleaved_8.py', 'interleaved_16.py', 'long_codelets.py', 'short_codelets.py'],
+  output: ['_dct_tables.py', 'columns_8.py', 'columns_16.py', 'long_codelets.py', 'short_codelets.py'],
   depend_files: files(
-    '../generator/interleaved.py',
+    '../../definitions/tiled.py',
+    '../generator/columns.py',
     '../generator/long_codelets.py',
-    '../generator/network.py',
+    '../generator/circuit.py',
     '../generator/schedule.py',
     '../generator/shao_johnson.py',
     '../generator/short_codelets.py',

@@ -1,4 +1,4 @@
-"""The generator's networks are the Shao–Johnson factorization, and compute the DCT."""
+"""The generator's circuits are the Shao–Johnson factorization, and compute the DCT."""
 
 import importlib
 from pathlib import Path
@@ -46,10 +46,10 @@ def test_compiled_steps_have_the_published_operation_count(generator, n):
 
 @pytest.mark.parametrize("n", PUBLISHED_COUNTS)
 def test_unscaled_dct_has_the_published_operation_count(generator, n):
-    network, shao_johnson = generator("network"), generator("shao_johnson")
-    scaled = shao_johnson.scaled_dct([network.Signal(network.Node()) for _ in range(n)])
+    circuit, shao_johnson = generator("circuit"), generator("shao_johnson")
+    scaled = shao_johnson.scaled_dct([circuit.Signal(circuit.Node()) for _ in range(n)])
     outputs = [signal * shao_johnson.output_scale(n, k) for k, signal in enumerate(scaled)]
-    assert len(network.operations(signal.node for signal in outputs)) == PUBLISHED_COUNTS[n][0]
+    assert len(circuit.operations(signal.node for signal in outputs)) == PUBLISHED_COUNTS[n][0]
 
 
 @pytest.mark.parametrize("n", PUBLISHED_COUNTS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tilings import STEP, any_tiles, seeds, shapes
+from tilings import STEP, any_tiles, grid, seeds, shapes
 
 from tilephase.fast._masked.pieces import mask_tiles
 from tilephase.fast._masked.seams import piece_seams
@@ -42,7 +42,7 @@ def test_empty_or_stray_seams_are_refused(starts):
 
 
 @pytest.mark.parametrize("length", range(1, 35))
-def test_sorting_networks_of_every_length_agree_bitwise(length):
+def test_sorted_seams_of_every_length_agree_bitwise(length):
     count = 70  # two full sets of lanes and a part of one
     rims = np.random.default_rng(length).integers(-300, 300, 2 * count * length + 8).astype(np.float32)
     starts = length * np.arange(count + 1)
@@ -53,12 +53,12 @@ def test_sorting_networks_of_every_length_agree_bitwise(length):
     np.testing.assert_array_equal(ours, reference.seam_statistics(discrepancies, starts, step=1.0))
 
 
-@given(seeds, shapes, st.sampled_from([0.5, 0.8, 0.99, 1.0]), st.booleans())
-def test_seams_of_the_same_local_solutions_agree_bitwise(seed, shape, share, integrate):
+@given(seeds, shapes, st.sampled_from([0.5, 0.8, 0.99, 1.0]), st.booleans(), st.sampled_from([None, 5, 8]))
+def test_seams_of_the_same_local_solutions_agree_bitwise(seed, shape, share, integrate, side):
     rng = np.random.default_rng(seed)
     valid = rng.random(shape) < share
     psi = rng.integers(256, size=shape, dtype=np.uint8) * valid
-    tiles = any_tiles(seed, shape)
+    tiles = any_tiles(seed, shape) if side is None else grid(shape, side)
     tiling, pieces = mask_tiles(tiles, valid)
     local = empty_local(psi, tiling, congruent=False)
     for job in (

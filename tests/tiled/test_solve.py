@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tilings import CYCLE, any_tiles, dtypes, encode, grid, seeds, shapes, smooth_field
+from tilings import CYCLE, STEP, any_tiles, dtypes, encode, grid, seeds, shapes, smooth_field
 
+from tilephase import Variant, unwrap
 from tilephase.fast._tiled import solve as fast
 from tilephase.fast._tiled.tiling import lay_out
 from tilephase.reference._masked.solve import solve_ragged
@@ -25,7 +26,19 @@ def solve_fast(psi, tiles, integrate):
 def test_fast_solution_is_the_reference_rounded(seed, shape, dtype, integrate, side, noise):
     field = smooth_field(seed, shape) + np.random.default_rng(seed).normal(0, noise, shape)
     psi, _ = encode(field, dtype)
-    tiles = any_tiles(seed, shape) if side is None else grid(shape, side)
+    assert_rounds_the_reference(psi, any_tiles(seed, shape) if side is None else grid(shape, side), integrate)
+
+
+@pytest.mark.parametrize("shape", [(192, 192), (191, 3), (2, 189), (100, 77), (193, 9), (64, 32), (8, 16)])
+@pytest.mark.parametrize("noise", [0, 1])
+def test_tiles_on_both_sides_of_each_solvers_limit(shape, noise):
+    whole = 2 * shape[0] - 1, 2 * shape[1]
+    psi, _ = encode(smooth_field(1, whole) + np.random.default_rng(0).normal(0, noise, whole), np.float32)
+    tiles = [(y, x, min(shape[0], whole[0] - y), shape[1]) for y in (0, shape[0]) for x in (0, shape[1])]
+    assert_rounds_the_reference(psi, np.array(tiles), integrate=False)
+
+
+def assert_rounds_the_reference(psi, tiles, integrate):
     ours = solve_fast(psi, tiles, integrate)
     right, down = differences_in_steps(psi)
     for y, x, height, width in tiles:
@@ -71,7 +84,24 @@ def test_ties_round_to_even():
     assert solve_fast(psi, grid(psi.shape, 2), integrate=True).tolist() == [[0, 0, 0, 4]]
 
 
-def test_default_grid_does_not_load_fftw():
-    call = "tilephase.unwrap(numpy.eye(21, 30), repair=False)"
+@pytest.mark.parametrize("backend", ["fast", "reference"])
+@pytest.mark.parametrize("masked", [False, True])
+@pytest.mark.parametrize("side", [8, 16, 22, 32])
+def test_the_variant_integrates_exactly_where_a_transform_would_scatter_the_ties(side, masked, backend):
+    levels = np.random.default_rng(0).integers(100, size=(side, side))
+    levels.flat[: (side * side // 2 - levels.sum()) % (side * side)] += (
+        1  # the mean is now a whole number + ½
+    )
+    psi = np.hstack([levels, levels]).astype(np.uint8) if masked else levels.astype(np.uint8)
+    options = {"mask": np.indices(psi.shape)[1] < side, "tile": side, "backend": backend}
+    steps = unwrap(psi, repair=False, congruent=False, variant=Variant(integrate=True), **options) / STEP
+    even = np.rint(levels - levels.mean())
+    np.testing.assert_array_equal(np.rint(steps[:, :side]), even - even.min())
+
+
+@pytest.mark.parametrize("geometry", ["grid", "kd-balanced"])
+def test_small_tiles_of_any_shape_do_not_load_fftw(geometry):
+    psi = "3 * numpy.sin(numpy.arange(9000.0) ** 2).reshape(90, 100)"
+    call = f"tilephase.unwrap({psi}, repair=False, geometry={geometry!r})"
     script = f"import sys, numpy, tilephase; {call}; sys.exit('pyfftw' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

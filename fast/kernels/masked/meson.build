@@ -1,3 +1,5 @@
 kernel_sources += files(
-  'pieces.py',
+  'piece_assembly.py',
+  'piece_seams.py',
+  'solve_ragged.py',
 )

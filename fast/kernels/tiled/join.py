@@ -12,7 +12,7 @@ Every other group sees all of its edges, so what it chooses belongs to the whole
 """
 
 import numpy as np
-from tiled.tiling import index
+from shared.scalars import index
 
 
 def choose_edges(ends, weights, edges, groups, head, tail, best, heaviest):

@@ -7,12 +7,12 @@ A group of several tiles is always small enough to be one band.
 from generated.long_codelets import run_codelet
 from tiled.strips import (
     column_strips,
-    copy_blocks,
-    from_block,
+    copy_squares,
+    from_square,
     pitch,
     row_major,
     row_strips,
-    transpose_blocks,
+    transpose_squares,
 )
 
 BAND_PIXELS = 8192
@@ -44,27 +44,27 @@ def long_down(forward, rhs, start, columns, rows, tiles, height, width):
     counts = tiles, height // 8, band
     work = column_strips(height, width)
     for x in range(0, width // 8, band):
-        copy_blocks(rhs, from_block(row_major(start, height, width), 0, x), columns, work, counts)
+        copy_squares(rhs, from_square(row_major(start, height, width), 0, x), columns, work, counts)
         run(forward, columns, 0, tiles * band, height)
-        transpose_blocks(columns, work, rows, from_block(row_strips(height, width), 0, x), counts)
+        transpose_squares(columns, work, rows, from_square(row_strips(height, width), 0, x), counts)
 
 
 def long_across(forward, inverse, rows, gains, columns, tiles, height, width):
     band = strips_in_band(width, height)
     counts = tiles, band, width // 8
     for y in range(0, height // 8, band):
-        source = from_block(row_strips(height, width), y, 0)
+        source = from_square(row_strips(height, width), y, 0)
         run(forward, rows, source[0], tiles * band, width)
         for strip in range(tiles * band):
             apply_gains(rows, source[0] + strip * pitch(width), gains, (y + strip % band) * 8 * width, width)
         run(inverse, rows, source[0], tiles * band, width)
-        transpose_blocks(rows, source, columns, from_block(column_strips(height, width), y, 0), counts)
+        transpose_squares(rows, source, columns, from_square(column_strips(height, width), y, 0), counts)
 
 
 def long_up(inverse, columns, solution, start, tiles, height, width):
     band = strips_in_band(height, width)
     counts = tiles, height // 8, band
     for x in range(0, width // 8, band):
-        source = from_block(column_strips(height, width), 0, x)
+        source = from_square(column_strips(height, width), 0, x)
         run(inverse, columns, source[0], tiles * band, height)
-        copy_blocks(columns, source, solution, from_block(row_major(start, height, width), 0, x), counts)
+        copy_squares(columns, source, solution, from_square(row_major(start, height, width), 0, x), counts)

@@ -1,11 +1,15 @@
 kernel_sources += files(
+  'poisson.py',
   'assemble.py',
   'join.py',
+  'layout.py',
   'partition.py',
-  'poisson.py',
   'residues.py',
   'scores.py',
+  'seam_measures.py',
   'seams.py',
-  'solve.py',
-  'solve_interleaved.py',
+  'solve_8.py',
+  'solve_16.py',
+  'solve_large.py',
+  'solve_small.py',
 )

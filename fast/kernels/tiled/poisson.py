@@ -4,6 +4,8 @@ It takes three passes. Down: the DCT of the columns. Across: the DCT of the rows
 gains, and the inverse. Up: the inverse DCT of the columns. strips.py describes the layouts between them.
 """
 
+# translate: as written
+
 import numpy as np
 from tiled.long_passes import long_across, long_down, long_up
 from tiled.refinement import add_correction, fill_residual, lost_digits, measure

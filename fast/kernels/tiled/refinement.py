@@ -30,9 +30,9 @@ def measure(rhs, solution, start, tiles, pixels, sensitivity, sums):
     """For each tile, 8 partial sums of ``sensitivity * rhs**2 - solution**2``, then 8 of `rhs`."""
     for i in range(16 * tiles):
         sums[i] = 0
-    for block in range(pixels // 64):
+    for part in range(pixels // 64):
         for tile in range(tiles):
-            at = abs(start + tile * pixels + 64 * block)
+            at = abs(start + tile * pixels + 64 * part)
             # omp simd
             for lane in range(8):
                 allowed = sum_of_squares(solution, at + lane)

@@ -4,6 +4,7 @@ Differences are in the input's own unit, radians or levels; `scale` is the fixed
 """
 
 import numpy as np
+from shared.scalars import nearest_whole_double
 from shared.wrapping import wrapped_difference
 from tiled.cuts import count_paths
 from tiled.summed_area import empty_table, store_row
@@ -33,9 +34,8 @@ def difference(p, q, wrap):
     return np.float64(wrapped_difference(p, q)) if wrap else np.float64(q) - np.float64(p)
 
 
-def rounded(value):
-    """The nearest whole number, ties to even: 1.5 · 2⁵² leaves no bit for a fraction. SSE2 has no rint."""
-    return np.int32((value + 1.5 * 2.0**52) - 1.5 * 2.0**52)
+def fixed_point(value):
+    return np.int32(nearest_whole_double(value))
 
 
 # pythran export net_charge(int8[:, :] order(C))
@@ -132,10 +132,10 @@ def fixed_point_differences(psi, scale):
     for y in range(height):
         difference_row(psi, y, True, rightward, downward)
         for x in range(width - 1):
-            across[y, x] = rounded(rightward[x] * scale)
+            across[y, x] = fixed_point(rightward[x] * scale)
         if y < height - 1:
             for x in range(width):
-                along[y, x] = rounded(downward[x] * scale)
+                along[y, x] = fixed_point(downward[x] * scale)
     return across, along
 
 
@@ -181,10 +181,10 @@ def laplacian(psi, scale):
 
 def divergence_row(rightward, downward, from_above, scale, magnitudes):
     """The magnitude in steps at each pixel of a row. `from_above` carries `downward` to the next row."""
-    magnitudes[0] = abs(rounded((rightward[0] + (downward[0] - from_above[0])) * scale))
+    magnitudes[0] = abs(fixed_point((rightward[0] + (downward[0] - from_above[0])) * scale))
     for x in range(1, len(magnitudes)):
         divergence = (rightward[x] - rightward[x - 1]) + (downward[x] - from_above[x])
-        magnitudes[x] = abs(rounded(divergence * scale))
+        magnitudes[x] = abs(fixed_point(divergence * scale))
     for x in range(len(magnitudes)):
         from_above[x] = downward[x]
 

@@ -1,6 +1,7 @@
 """Steps that fill the table of seams, in the order of their pairs. `seams` describes the table."""
 
-from tiled.tiling import index, rectangle, rim_sides
+from shared.scalars import index
+from tiled.tiling import rectangle, rim_sides
 
 
 def put_seam(pairs, spans, seam, a, b, start_a, start_b, length):
@@ -62,40 +63,3 @@ def seams_beside(tiles, rim_starts, a, on_left, skyline, beneath, pairs, spans, 
         keep_order(pairs, spans, seam, 1)
         b = int(beneath[index(2 * b + on_left)])
     return seam
-
-
-def rim_pixels(tiles, tile, stride, place):
-    """The pixel at a place in a tile's rim, counted from the rim's start, and the distance to the next."""
-    top, left, height, width = rectangle(tiles, tile)
-    corner = top * stride + left
-    _, bottom_side, left_side, right_side = rim_sides(0, height, width)
-    if place < bottom_side:
-        return corner + place, 1
-    if place < left_side:
-        return corner + (height - 1) * stride + place - bottom_side, 1
-    if place < right_side:
-        return corner + (place - left_side) * stride, stride
-    return corner + (place - right_side) * stride + width - 1, stride
-
-
-def sort_samples(labels, pixel_a, pixel_b, step, rims, start_a, start_b, length, keys):
-    """Move a seam's valid samples to its front, in the order of their pairs of labels; return their number.
-
-    `keys` gets each pair, as 256 × the label in tile a + the label in tile b.
-    """
-    count = 0
-    for i in range(length):
-        label_a, label_b = int(labels[index(pixel_a + i * step)]), int(labels[index(pixel_b + i * step)])
-        if label_a > 0 and label_b > 0:
-            key, sample_a, sample_b = 256 * label_a + label_b, rims[start_a + i], rims[start_b + i]
-            place = count
-            while place > 0 and keys[place - 1] > key:
-                keys[place] = keys[place - 1]
-                rims[start_a + place], rims[start_b + place] = (
-                    rims[start_a + place - 1],
-                    rims[start_b + place - 1],
-                )
-                place -= 1
-            keys[place], rims[start_a + place], rims[start_b + place] = key, sample_a, sample_b
-            count += 1
-    return count

@@ -11,27 +11,27 @@ from generated.short_codelets import (
     up_16,
     up_32,
 )
-from tiled.strips import column_strips, from_block, pitch, row_major, row_strips
+from tiled.strips import column_strips, from_square, pitch, row_major, row_strips
 
 
 def down_with(codelet, rhs, start, rows, tiles, height, width):
     for x in range(width // 8):
-        source = from_block(row_major(start, height, width), 0, x)
-        target = from_block(row_strips(height, width), 0, x)
+        source = from_square(row_major(start, height, width), 0, x)
+        target = from_square(row_strips(height, width), 0, x)
         codelet(rhs, rows, source, target, tiles, width, pitch(width))
 
 
 def across_with(codelet, rows, gains, columns, tiles, height, width):
     for y in range(height // 8):
-        source = from_block(row_strips(height, width), y, 0)
-        target = from_block(column_strips(height, width), y, 0)
+        source = from_square(row_strips(height, width), y, 0)
+        target = from_square(column_strips(height, width), y, 0)
         codelet(rows, columns, gains, source, target, tiles, 8 * y * width, pitch(height))
 
 
 def up_with(codelet, columns, solution, start, tiles, height, width):
     for x in range(width // 8):
-        source = from_block(column_strips(height, width), 0, x)
-        target = from_block(row_major(start, height, width), 0, x)
+        source = from_square(column_strips(height, width), 0, x)
+        target = from_square(row_major(start, height, width), 0, x)
         codelet(columns, solution, source, target, tiles, width)
 
 

@@ -1,9 +1,9 @@
-"""The three layouts of a group of tiles in a flat array, and moves between them in blocks of 8 × 8.
+"""The three layouts of a group of tiles in a flat array, and moves between them in squares of 8 × 8.
 
 A column strip is eight neighbouring columns of a tile, one in each SIMD lane, with its rows end to end.
-A row strip is the same for eight rows, so its blocks are transposed.
+A row strip is the same for eight rows, so its squares are transposed.
 
-A layout is ``(origin, tile_step, y_step, x_step, row_step)``: block (y, x) of a tile starts at
+A layout is ``(origin, tile_step, y_step, x_step, row_step)``: square (y, x) of a tile starts at
 ``origin + tile * tile_step + y * y_step + x * x_step``, and its rows are `row_step` apart.
 Offsets pass through abs() to show that no index is negative: the test for that would keep a loop
 from vectorizing.
@@ -27,37 +27,37 @@ def row_strips(height, width):
     return 0, height // 8 * pitch(width), pitch(width), 64, 8
 
 
-def block_start(layout, tile, y, x):
+def square_start(layout, tile, y, x):
     return abs(layout[0] + tile * layout[1] + y * layout[2] + x * layout[3])
 
 
-def from_block(layout, y, x):
-    """The part of a layout that begins at block (y, x)."""
-    return block_start(layout, 0, y, x), layout[1], layout[2], layout[3], layout[4]
+def from_square(layout, y, x):
+    """The part of a layout that begins at square (y, x)."""
+    return square_start(layout, 0, y, x), layout[1], layout[2], layout[3], layout[4]
 
 
-def copy_blocks(source, source_layout, target, target_layout, counts):
-    """`counts` is (tiles, blocks down, blocks across)."""
+def copy_squares(source, source_layout, target, target_layout, counts):
+    """`counts` is (tiles, squares down, squares across)."""
     source_step = abs(source_layout[4])
     target_step = abs(target_layout[4])
     for tile in range(counts[0]):
         for y in range(counts[1]):
             for x in range(counts[2]):
-                here = block_start(source_layout, tile, y, x)
-                there = block_start(target_layout, tile, y, x)
+                here = square_start(source_layout, tile, y, x)
+                there = square_start(target_layout, tile, y, x)
                 for row in range(8):
                     # omp simd
                     for lane in range(8):
                         target[there + row * target_step + lane] = source[here + row * source_step + lane]
 
 
-def transpose_blocks(source, source_layout, target, target_layout, counts):
+def transpose_squares(source, source_layout, target, target_layout, counts):
     """Copy from column strips to row strips, or back."""
     for tile in range(counts[0]):
         for y in range(counts[1]):
             for x in range(counts[2]):
-                here = block_start(source_layout, tile, y, x)
-                there = block_start(target_layout, tile, y, x)
+                here = square_start(source_layout, tile, y, x)
+                there = square_start(target_layout, tile, y, x)
                 # Eight neighbouring stores in one body are what the compiler turns into shuffles.
                 # omp simd
                 for lane in range(8):

@@ -1,4 +1,4 @@
-"""Linear networks: arithmetic on `Signal`s computes nothing, but records a graph of operations.
+"""Linear circuits: arithmetic on `Signal`s computes nothing, but records a graph of operations.
 
 Sums with zero, products with 0 and ±1, and negations leave no trace in the graph.
 """

@@ -1,0 +1,26 @@
+"""A row times a matrix, which works along a row with no transposition: each entry is broadcast.
+
+A matrix is stored in squares of 8 × 8, row after row of them, so that its entries are read in order.
+"""
+
+import numpy as np
+from shared.scalars import index
+
+
+def times_matrix(source, start, matrices, first, side, target, at):
+    """`side` entries of `source`, times the square matrix that begins at `first`. `side` is a multiple of 8.
+
+    What `target` holds beforehand must be finite.
+    """
+    for part in range(side // 8):
+        here, kept = index(start + 8 * part), np.float32(min(part, 1))
+        a, b, c, d = source[here], source[here + 1], source[here + 2], source[here + 3]
+        e, f, g, h = source[here + 4], source[here + 5], source[here + 6], source[here + 7]
+        for strip in range(side // 8):
+            square, there = index(first + 8 * part * side + 64 * strip), index(at + 8 * strip)
+            # omp simd
+            for lane in range(8):
+                i = square + lane
+                even = a * matrices[i] + c * matrices[i + 16] + e * matrices[i + 32] + g * matrices[i + 48]
+                odd = b * matrices[i + 8] + d * matrices[i + 24] + f * matrices[i + 40] + h * matrices[i + 56]
+                target[there + lane] = even + (odd + kept * target[there + lane])
