@@ -20,7 +20,7 @@ def assemble_pieces(
     local: Local, tiling: Tiling, pieces: Pieces, offsets: Floats, roots: Indices, workers: int
 ) -> None:
     """Finish a masked image, island by island. Overwrites `offsets`."""
-    firsts = pieces.firsts()
+    firsts = pieces.firsts
     if local.congruent:
         _pieces.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
     else:

@@ -16,18 +16,12 @@ _kernels = kernels("piece_seams")
 
 
 class Pieces(NamedTuple):
-    """How a mask divides the tiles. `labels` and `counts` are complete once the local solve has run."""
+    """How a mask divides the tiles. `labels` and `firsts` are complete once the local solve has run."""
 
     labels: NDArray[np.uint8]  # flat; the number of each pixel's piece within its tile from 1, 0 if invalid
-    counts: Indices  # pieces in each tile
+    firsts: Indices  # the first piece of each tile, and then the number of pieces
     whole: NDArray[np.bool_]  # whether each tile has only valid pixels
     ragged: Indices  # the tiles with both valid and invalid pixels
-
-    def firsts(self) -> Indices:
-        """The first piece of each tile, and then the number of pieces."""
-        firsts = np.zeros(len(self.counts) + 1, np.int32)
-        np.add.accumulate(self.counts, out=firsts[1:], dtype=np.int32)
-        return firsts
 
 
 def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
@@ -38,10 +32,9 @@ def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
         large = ragged & ((tiles[:, 2] > PIECE_SIDE) | (tiles[:, 3] > PIECE_SIDE))
         tiles = in_order(np.concatenate([tiles[~large], _squares(tiles[large])]))
         whole, ragged, _ = _classify(labels, stride, tiles)
-    tiling = lay_out(tiles, stride)
-    for shape, members in tiling.groups.items():
-        tiling.groups[shape] = members.compress(whole.take(members))
-    return tiling, Pieces(labels, whole.astype(np.int32), whole, ragged.nonzero()[0].astype(np.int32))
+    firsts = np.zeros(len(tiles) + 1, np.int32)
+    firsts[1:] = whole
+    return lay_out(tiles, stride, whole), Pieces(labels, firsts, whole, ragged.nonzero()[0].astype(np.int32))
 
 
 def _classify(

@@ -1,23 +1,21 @@
 """Algorithm 2 with what the report lacks: masks and congruent output."""
 
 from collections.abc import Callable
-from operator import call
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.inputs import Phase
-from .._runtime.threads import run_all
 from .._tiled.assemble import assemble
 from .._tiled.join import join_in_place, join_tiles
 from .._tiled.seams import find_seams, measure_seams
-from .._tiled.solve import empty_local, solve, solve_jobs
+from .._tiled.solve import solve
 from .._tiled.tiling import Tiles, lay_out
 from .assemble import assemble_pieces
 from .pieces import mask_tiles
 from .seams import distrust_short_seams, piece_seams
-from .solve import piece_jobs
+from .solve import solve_pieces
 
 
 def unwrap_tiles(
@@ -31,21 +29,16 @@ def unwrap_tiles(
     lap: Callable[[str], None] = lambda stage: None,
 ) -> NDArray[Any]:
     """As `tilephase.reference._masked.unwrap_tiles`, for tiles sorted by (y, x)."""
-    if valid is None or valid.all():
+    if valid is None or np.count_nonzero(valid) == valid.size:
         return _unwrap_whole(psi, tiles, bool(congruent), bool(integrate), workers, lap)
     tiling, pieces = mask_tiles(tiles, valid)
-    local = empty_local(psi, tiling, bool(congruent))
-    run_all(
-        call,
-        [*solve_jobs(psi, tiling, bool(integrate), local), *piece_jobs(psi, tiling, pieces, local)],
-        workers,
-    )
+    local = solve_pieces(psi, tiling, pieces, bool(congruent), bool(integrate), workers)
     lap("solve")
     seams = piece_seams(find_seams(tiling), tiling, pieces, local)
     medians, weights = measure_seams(seams, local, workers)
-    distrust_short_seams(weights, seams.spans[:, 2])
+    distrust_short_seams(weights, seams)
     lap("seams")
-    offsets, roots = join_in_place(int(pieces.counts.sum()), seams.pairs, medians, weights)
+    offsets, roots = join_in_place(int(pieces.firsts[-1]), seams.pairs, medians, weights)
     lap("join")
     assemble_pieces(local, tiling, pieces, offsets, roots, workers)
     lap("assemble")

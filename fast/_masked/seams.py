@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.tiled import PIECE_SIDE, SHORT_SEAM, SHORT_SEAM_TRUST
+from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
 from .._tiled.seams import Seams, empty_seams
 from .._tiled.solve import Local
-from .._tiled.tiling import Indices, Tiling
+from .._tiled.tiling import Tiling
 from .pieces import Pieces
 
 _kernels = kernels("piece_seams")
@@ -15,7 +15,7 @@ _kernels = kernels("piece_seams")
 
 def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
     """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
-    firsts = pieces.firsts()
+    firsts = pieces.firsts
     pairs, stretches = empty_seams(min(3 * int(firsts[-1]), tiling.rim_size // 2))
     keys = np.empty(PIECE_SIDE, np.int64)  # only the seams of ragged tiles are split
     where = pieces.labels, tiling.stride, tiling.tiles, pieces.whole, tiling.rim_starts, firsts
@@ -25,6 +25,6 @@ def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> S
     return Seams(pairs[:count], stretches[:count])
 
 
-def distrust_short_seams(weights: NDArray[np.float64], lengths: Indices) -> None:
+def distrust_short_seams(weights: NDArray[np.float64], seams: Seams) -> None:
     """A mask leaves seams so short that their MAD is zero even when they are wrong. Rank those last."""
-    weights[lengths <= SHORT_SEAM] *= SHORT_SEAM_TRUST
+    _kernels.distrust_short_seams(weights, seams.spans)

@@ -81,6 +81,8 @@ def tiled_image(psi: Phase, tiling: Tiling) -> tuple[Any, ...]:
 
 def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
     """Tiles of about this area each, in runs of about this many pixels."""
+    if 0 < len(members) * area <= pixels:
+        return [members]
     return [members[start:stop] for start, stop in spans(len(members), -(-len(members) * area // pixels))]
 
 

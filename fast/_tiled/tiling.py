@@ -28,10 +28,11 @@ class Tiling(NamedTuple):
     ]  # by (height, width); height 0 stands for small tiles of any height
 
 
-def lay_out(tiles: Tiles, stride: int) -> Tiling:
-    """Group the tiles that one call can solve, and place their rims end to end."""
+def lay_out(tiles: Tiles, stride: int, wanted: NDArray[np.bool_] | None = None) -> Tiling:
+    """Group those of the `wanted` tiles that one call can solve, and place all rims end to end."""
+    wanted = np.ones(len(tiles), np.bool_) if wanted is None else wanted
     order, rim_starts = np.empty(len(tiles), np.int32), np.empty(len(tiles), np.int32)
-    rim_size, found = _kernels.lay_out(tiles, order, rim_starts)
+    rim_size, found = _kernels.lay_out(tiles, wanted, order, rim_starts)
     if rim_size >= 2**31:
         raise ValueError(f"{len(tiles)} tiles are too many at once; use larger tiles, or unwrap in blocks")
     groups = {(height, width): order[start:stop] for height, width, start, stop in found}

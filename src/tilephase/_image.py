@@ -62,7 +62,7 @@ def prepare(
             _refuse_negative(weights, _flags(valid, psi), workers)
         if keep_weights:
             scaled = scaled_weights(weights, _flags(valid, psi), workers)
-    return Image(psi, None if valid is None or valid.all() else valid, scaled, span)
+    return Image(psi, None if valid is None or np.count_nonzero(valid) == valid.size else valid, scaled, span)
 
 
 def _declared_valid(phase: Any, mask: Any, weights: Any) -> Valid:

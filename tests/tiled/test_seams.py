@@ -8,9 +8,8 @@ from tilings import STEP, any_tiles, grid, seeds, shapes
 
 from tilephase.fast._masked.pieces import mask_tiles
 from tilephase.fast._masked.seams import piece_seams
-from tilephase.fast._masked.solve import piece_jobs
+from tilephase.fast._masked.solve import solve_pieces
 from tilephase.fast._tiled import seams as fast
-from tilephase.fast._tiled.solve import empty_local, solve_jobs
 from tilephase.reference._masked.pieces import label_pieces
 from tilephase.reference._masked.seams import piece_seams as reference_piece_seams
 from tilephase.reference._tiled import seams as reference
@@ -60,12 +59,7 @@ def test_seams_of_the_same_local_solutions_agree_bitwise(seed, shape, share, int
     psi = rng.integers(256, size=shape, dtype=np.uint8) * valid
     tiles = any_tiles(seed, shape) if side is None else grid(shape, side)
     tiling, pieces = mask_tiles(tiles, valid)
-    local = empty_local(psi, tiling, congruent=False)
-    for job in (
-        *solve_jobs(psi.ravel(), tiling, integrate, local),
-        *piece_jobs(psi.ravel(), tiling, pieces, local),
-    ):
-        job()
+    local = solve_pieces(psi, tiling, pieces, integrate=integrate)
     seams = piece_seams(fast.find_seams(tiling), tiling, pieces, local)
 
     solution = np.where(valid, local.phase.reshape(shape), np.float32(0)).astype(float)

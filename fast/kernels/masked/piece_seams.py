@@ -5,6 +5,8 @@ from shared.scalars import index
 from tiled.seam_table import keep_order, put_seam
 from tiled.tiling import rectangle, rim_sides, shelf_end
 
+from definitions.tiled import SHORT_SEAM, SHORT_SEAM_TRUST
+
 
 # pythran export classify(uint8[:], int, int64[:, 4] order(C), bool[:], bool[:])
 def classify(valid, stride, tiles, whole, ragged):
@@ -124,3 +126,9 @@ def split_seams(
                 count += 1
                 first = i + 1
     return count
+
+
+# pythran export distrust_short_seams(float64[:], int32[:, 3] order(C))
+def distrust_short_seams(weights, spans):
+    for seam in range(len(weights)):
+        weights[seam] *= SHORT_SEAM_TRUST if spans[seam, 2] <= SHORT_SEAM else 1.0

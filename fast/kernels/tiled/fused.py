@@ -19,10 +19,10 @@ def solve_batch(side, forward, inverse, matrices, count, unsolved, fits, spectra
     """Solve the frames that begin at the first `count` entries of `unsolved`."""
     for i in range(count):
         forward(fits, spectra, unsolved[i], side)
-    for row in range(side):
-        for i in range(count):
-            line = index(unsolved[i] + row * side)
-            times_matrix(spectra, line, matrices, row * side * side, side, fits, line)
+    for i in range(count):
+        at = index(unsolved[i])
+        for row in range(side):
+            times_matrix(spectra, at + row * side, matrices, row * side * side, side, fits, at + row * side)
     for i in range(count):
         inverse(fits, fits, unsolved[i], side)
 

@@ -23,4 +23,5 @@ def times_matrix(source, start, matrices, first, side, target, at):
                 i = square + lane
                 even = a * matrices[i] + c * matrices[i + 16] + e * matrices[i + 32] + g * matrices[i + 48]
                 odd = b * matrices[i + 8] + d * matrices[i + 24] + f * matrices[i + 40] + h * matrices[i + 56]
-                target[there + lane] = even + (odd + kept * target[there + lane])
+                carried = odd + kept * target[there + lane]
+                target[there + lane] = even + (carried if side > 8 else odd)

@@ -23,8 +23,8 @@ def measure_seams(rims, spans, congruent, medians, weights):
     centres, deviations = np.empty(SEAMS_AT_ONCE, np.float32), np.empty(SEAMS_AT_ONCE, np.float32)
     waiting = np.empty((LONGEST_SORTED + 1) * SEAMS_AT_ONCE, np.int32)  # a row of seams for each length
     counts = np.zeros(LONGEST_SORTED + 1, np.int64)
-    measure_eights(rims, spans, samples, medians, weights)
-    for seam in range(len(spans)):
+    eights = measure_eights(rims, spans, samples, medians, weights)
+    for seam in range(len(spans) if eights < len(spans) else 0):
         length = index(spans[seam, 2])
         if length == 8:
             continue

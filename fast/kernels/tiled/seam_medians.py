@@ -83,7 +83,11 @@ def sorted_four(a, b, c, d):
 
 
 def measure_eights(rims, spans, samples, medians, spreads):
-    """Median and MAD of the seams of eight samples, which most are, in registers. Others get any numbers."""
+    """Median and MAD of the seams of eight samples, which most are, in registers. Returns how many there are.
+
+    The other seams get any numbers.
+    """
+    total = 0
     for first in range(0, len(spans), SEAMS_AT_ONCE):
         at, count = index(first), min(SEAMS_AT_ONCE, len(spans) - first)
         wanted = 0
@@ -93,6 +97,7 @@ def measure_eights(rims, spans, samples, medians, spreads):
             # omp simd
             for i in range(8):
                 samples[8 * lane + i] = rims[start_a + i] - rims[start_b + i]
+        total += wanted
         for lane in range(count if wanted else 0):
             a, b, c, d = (
                 samples[8 * lane],
@@ -111,6 +116,7 @@ def measure_eights(rims, spans, samples, medians, spreads):
             spreads[at + lane] = median_of_eight(
                 abs(a - m), abs(b - m), abs(c - m), abs(d - m), abs(e - m), abs(f - m), abs(g - m), abs(h - m)
             )
+    return total
 
 
 def select(discrepancies):
