@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
 from .._tiled.seams import Seams, empty_seams
 from .._tiled.solve import Local
@@ -17,11 +16,8 @@ def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> S
     """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
     firsts = pieces.firsts
     pairs, stretches = empty_seams(min(3 * int(firsts[-1]), tiling.rim_size // 2))
-    keys = np.empty(PIECE_SIDE, np.int64)  # only the seams of ragged tiles are split
     where = pieces.labels, tiling.stride, tiling.tiles, pieces.whole, tiling.rim_starts, firsts
-    count = (
-        _kernels.split_seams(*where, *seams, local.rims, keys, pairs, stretches) if len(seams.pairs) else 0
-    )
+    count = _kernels.split_seams(*where, *seams, local.rims, pairs, stretches) if len(seams.pairs) else 0
     return Seams(pairs[:count], stretches[:count])
 
 

@@ -28,7 +28,7 @@ def angles(values: NDArray[Any], valid: Flags, workers: int) -> NDArray[Any]:
 
 def finite_values(values: NDArray[Any], valid: Flags, workers: int) -> tuple[NDArray[Any], float, float]:
     """A copy of float values, and the least and greatest that are valid; both are 0 if none is."""
-    kept = np.empty_like(values)
+    kept = np.empty(values.shape, values.dtype)
     lows, highs = zip(
         *_by_rows(_kernels.finite_values, workers, values, valid.view(np.uint8), valid, kept), strict=True
     )

@@ -111,8 +111,5 @@ def _contract(count: int, head: int, tail: int, pairs: Indices, offsets: Floats,
     if max(size, len(pairs)) >= 2**31:
         raise ValueError(f"{count} nodes are too many to join at once; unwrap the image in blocks")
     parents, rises = np.empty(size, np.int32), np.empty(size)
-    scratch = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-    top, edges = _kernels.contract(
-        count, head, tail, pairs.reshape(-1), offsets, weights, parents, rises, *scratch
-    )
+    top, edges = _kernels.contract(count, head, tail, pairs.ravel(), offsets, weights, parents, rises)
     return _Forest(parents[:count], rises[:count], top, edges)

@@ -70,8 +70,8 @@ def _declared_valid(phase: Any, mask: Any, weights: Any) -> Valid:
     valid = None
     if mask is not None:
         flags = np.asarray(mask)
-        # A boolean may be any byte, and bytes compare quickest.
-        valid = _both(None, (flags.view(np.uint8) if flags.dtype.kind == "b" else flags) != 0)
+        # A boolean may be any byte; the kernels need 0 or 1.
+        valid = _both(None, (flags.view(np.uint8) if flags.dtype.kind == "b" else flags).astype(np.bool_))
     for array in phase, mask, weights:
         if hasattr(array, "filled"):
             valid = _both(valid, ~np.ma.getmaskarray(array))

@@ -13,10 +13,11 @@ PAGE = (ROOT / "docs" / "method.md").read_text(encoding="utf-8")
 
 
 def test_the_table_names_functions_that_exist():
-    names = re.findall(r"`(_\w+)\.(\w+)`", PAGE)
+    table = PAGE.partition("## From the report to the code")[2].partition("\n## ")[0]
+    names = re.findall(r"`(\w+)\.(?!py`)(\w+)`", table)
     assert len(names) > 20
     for module, name in names:
-        assert hasattr(import_module(f"tilephase.reference.{module}"), name)
+        assert hasattr(import_module(f"tilephase.reference._tiled.{module}"), name)
 
 
 def test_the_script_draws_every_picture(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ from shared.scalars import index
 from tiled.seam_table import keep_order, put_seam
 from tiled.tiling import rectangle, rim_sides, shelf_end
 
-from definitions.tiled import SHORT_SEAM, SHORT_SEAM_TRUST
+from definitions.tiled import PIECE_SIDE, SHORT_SEAM, SHORT_SEAM_TRUST
 
 
 # pythran export classify(uint8[:], int, int64[:, 4] order(C), bool[:], bool[:])
@@ -78,14 +78,15 @@ def sort_samples(labels, pixel_a, pixel_b, step, rims, start_a, start_b, length,
     return count
 
 
-# pythran export split_seams(uint8[:], int, int64[:, 4] order(C), bool[:], int32[:], int32[:], int32[:, 2] order(C), int32[:, 3] order(C), float32[:], int64[:], int32[:, 2] order(C), int32[:, 3] order(C))
+# pythran export split_seams(uint8[:], int, int64[:, 4] order(C), bool[:], int32[:], int32[:], int32[:, 2] order(C), int32[:, 3] order(C), float32[:], int32[:, 2] order(C), int32[:, 3] order(C))
 def split_seams(
-    labels, stride, tiles, whole, rim_starts, first_pieces, pairs, spans, rims, keys, piece_pairs, piece_spans
+    labels, stride, tiles, whole, rim_starts, first_pieces, pairs, spans, rims, piece_pairs, piece_spans
 ):
     """Split the seams between tiles into seams between their pieces, and return how many there are.
 
-    Each sample of a rim belongs to one seam, so it can be moved within it. `keys` is scratch for one seam.
+    Each sample of a rim belongs to one seam, so it can be moved within it.
     """
+    keys = np.empty(PIECE_SIDE, np.int64)  # only the seams of ragged tiles are split
     count = 0
     for seam in range(len(pairs)):
         a, b = index(pairs[seam, 0]), index(pairs[seam, 1])

@@ -105,13 +105,14 @@ def descend(levels, parents, rises):
                 parents[group] = parents[parent]
 
 
-# pythran export contract(int, int, int, int32[:], float64[:], float64[:], int32[:], float64[:], int32[:], int32[:], float64[:])
-def contract(count, head, tail, ends, offsets, weights, parents, rises, spare, best, heaviest):
+# pythran export contract(int, int, int, int32[:], float64[:], float64[:], int32[:], float64[:])
+def contract(count, head, tail, ends, offsets, weights, parents, rises):
     """Merge until only held groups have edges; return where the top level starts, and the edges left.
 
     Those edges come to the front of their arrays, and name the held groups by their order. Each node's last
     ancestor and its offset above it are the first `count` entries of `parents` and `rises`.
     """
+    spare, best, heaviest = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
     levels = [0]
     level, groups, edges = 0, int(count), len(weights)
     while groups > head + tail:

@@ -13,7 +13,7 @@ import numpy as np
 from ._drawing import GEOMETRY_COLOURS, doublings, legend_above, panels
 from ._outcome import GEOMETRY, SIDE, Column, Outcome, Table
 from ._plan import SIDES, Plan
-from ._protocol import AS_IN_THE_REPORT, Row, column, encoded, grouped, medians, shuffled
+from ._protocol import AS_IN_THE_REPORT, Row, clock, column, encoded, grouped, medians, shuffled
 from ._published import published
 
 _SETTINGS = list(product(SIDES, ("grid", "quadtree", "kd-dyadic")))
@@ -71,7 +71,9 @@ def _time_in_fresh_process(path: Path, side: int, geometry: str) -> Row:
     # Run by path and not with -m: importing this package would load SciPy before the first call needs it.
     script = Path(__file__).with_name("_fresh_process.py")
     options = json.dumps(AS_IN_THE_REPORT | {"tile": side, "geometry": geometry})
-    process = subprocess.run([sys.executable, "-P", script, path, options], capture_output=True, text=True)
+    process = subprocess.run(
+        [sys.executable, "-P", script, path, options, clock.__name__], capture_output=True, text=True
+    )
     if process.returncode:
         cause = process.stderr.strip().rpartition("\n")[2] or f"status {process.returncode}"
         raise ChildProcessError(f"timing the first call of {geometry} at side {side} failed: {cause}")

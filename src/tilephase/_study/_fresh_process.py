@@ -1,11 +1,11 @@
 """Script: print the seconds of a process's first call, then of seven warm ones, as JSON.
 
-Usage: _fresh_process.py IMAGE.npy OPTIONS_AS_JSON. It imports only what a user's script would.
+Usage: _fresh_process.py IMAGE.npy OPTIONS_AS_JSON CLOCK. It imports only what a user's script would.
 """
 
 import json
 import sys
-from time import perf_counter
+import time
 
 import numpy as np
 
@@ -14,13 +14,14 @@ import tilephase
 WARM_CALLS = 7
 
 
-def main(path: str, options_as_json: str) -> None:
+def main(path: str, options_as_json: str, clock_name: str) -> None:
+    clock = getattr(time, clock_name)
     psi, options = np.load(path), json.loads(options_as_json)
     seconds, first_output = [], None
     for _ in range(1 + WARM_CALLS):
-        start = perf_counter()
+        start = clock()
         output = tilephase.unwrap(psi, **options)
-        seconds.append(perf_counter() - start)
+        seconds.append(clock() - start)
         if first_output is None:
             first_output = output
         elif not np.array_equal(output, first_output):

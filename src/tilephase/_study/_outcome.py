@@ -62,7 +62,10 @@ def save_summary(description: str, sections: list[str], folder: Path) -> Path:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("tilephase", "numpy", "scipy", "pyfftw"))
     heading = (
         f"# tilephase study\n\n{description}; {platform.system()} on {platform.machine()}; {libraries}.\n\n"
-        "Figures in brackets are the report's, measured on its own data and machine.\n"
+        "Figures in brackets are the report's, measured on its own data and machine.\n\n"
+        "Not repeated: the quadtree before its optimizations, Apple Accelerate and Ooura's transforms, "
+        "and the report's own images.\n\n"
+        "Only tiles of 8 × 8 and 16 × 16 have a fused kernel, which favours the grid over the trees.\n"
     )
     path = folder / "summary.md"
     path.write_text("\n".join([heading, *sections]), encoding="utf-8")

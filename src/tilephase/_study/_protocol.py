@@ -1,11 +1,12 @@
 """How the report measures (Sec. 3.1): a warm-up, shuffled repeats, medians, then ratios scene by scene."""
 
 import math
+import sys
+import time
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from .._definitions.units import PHASE_STEP, STEPS_PER_CYCLE
 from ..datasets import Scene
 
 Row = dict[str, Any]
+
+# The thread's own processor time leaves out what other programs take. Windows counts it only every 16 ms.
+clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 # What makes the front door the report's pipeline.
 AS_IN_THE_REPORT: dict[str, Any] = {"repair": False, "congruent": False, "workers": 1}
@@ -79,9 +83,9 @@ def median_seconds(calls: Sequence[Callable[[], Any]], repeats: int, rng: np.ran
     """Time calls that have been warmed up. Freeing the result is inside the timer."""
     samples: list[list[float]] = [[] for _ in calls]
     for index in shuffled(len(calls), repeats, rng):
-        start = perf_counter()
+        start = clock()
         calls[index]()
-        samples[index].append(perf_counter() - start)
+        samples[index].append(clock() - start)
     return [median(seconds) for seconds in samples]
 
 
