@@ -12,15 +12,16 @@ BEST = 255
 GRADE_SAMPLE = 8192  # about this many voxels set the scale
 LEAST_GRADE_SAMPLE = 32
 
-# The guide is made in cubes of this side, with one more voxel of context on each face.
+# The guide is made in cubes of this side: in the box around a cube's valid voxels, with a voxel of context.
 WINDOW = 14
-NOISY = 0.08  # fitted: the mean size of second differences, in cycles, from which a window is smoothed
+NOISY = LEVELS * 8 // 100  # fitted: the mean size of second differences from which a window is smoothed
 
 # A core's least quality and its largest step, in levels. The second pair serves where the first left a
 # loop that does not close. Four steps under a quarter cycle cannot hold a residue; the rest is fitted.
 CORES = ((40, LEVELS // 4 - 1), (72, LEVELS // 8))
 
 SLOPE_EIGHTHS = 5  # fitted: how much of the slope behind it a voxel carries into its vote
+COARSE_BITS = 9  # growth ignores this many of a level's low bits
 MARGIN_BITS = 8  # a margin is measured in steps of 2**MARGIN_BITS levels
 LOG_BITS = 3  # logarithms of confidence have this many bits after the point
 

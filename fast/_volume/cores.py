@@ -12,13 +12,20 @@ _kernels = kernels("voxel_cores")
 Flags = NDArray[np.bool_]
 
 
-def core(voxels: Voxels, bounds: NDArray[np.int64], wanted: Flags, least: int, step: int) -> Forest:
-    """The runs of safe voxels within the wanted runs."""
-    safe = np.zeros_like(voxels.quality)
-    _kernels.mark_core(
-        (voxels.levels, voxels.quality, *voxels.plane_and_row), bounds, wanted, least, step, safe
-    )
-    return Forest.of(safe, voxels.layout)
+def core(
+    voxels: Voxels, spans: NDArray[np.int64], least: int, step: int, islands: Sets, wanted: Flags
+) -> Forest:
+    """The runs of safe voxels in the islands whose numbers are `wanted`."""
+    safe = np.zeros(voxels.quality.size, np.bool_)
+    _kernels.mark_core((voxels.levels, voxels.quality, *voxels.plane_and_row), spans, least, step, safe)
+    forest = Forest.of(safe, voxels.layout)
+    if not wanted[1:].all():
+        forest.kinds[~wanted[_homes(islands, forest.bounds[:-1])]] = 0
+    return forest
+
+
+def _homes(islands: Sets, voxels: NDArray[np.int64]) -> NDArray[np.int32]:
+    return islands.numbers[islands.bounds.searchsorted(voxels, "right") - 1]
 
 
 def settle(voxels: Voxels, forest: Forest, islands: Sets | None = None) -> tuple[Sets, NDArray[np.int32]]:
@@ -36,7 +43,7 @@ def settle(voxels: Voxels, forest: Forest, islands: Sets | None = None) -> tuple
     if islands is None:
         homes = np.arange(1, len(chosen), dtype=np.int32)
     else:
-        homes = islands.numbers[islands.bounds.searchsorted(parts.starts, "right") - 1]
+        homes = _homes(islands, parts.starts)
         order = np.lexsort((parts.firsts, -parts.sizes, homes))
         chosen[1 + order[np.diff(homes[order], prepend=0) != 0]] = True
     chosen[0] = chosen[parts.numbers[flawed]] = False

@@ -10,7 +10,7 @@ from .._runtime.layout import Layout
 from .cores import core, settle
 from .growth import grow
 from .guide import guide
-from .voxels import DONE, Array, Voxels, bordered
+from .voxels import DONE, Array, Voxels, bordered, spans_of
 
 _kernels = kernels("voxel_levels")
 
@@ -32,14 +32,13 @@ def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray
     unseeded = np.ones(len(islands.sizes) + 1, np.bool_)
     unseeded[0] = unseeded[exact] = False
     if unseeded.any():
-        guide(voxels, islands.bounds, unseeded.take(islands.numbers), workers)
+        spans = spans_of(runs, voxels.layout)
+        guide(voxels, runs, spans, workers)
         for least, step in CORES:
             if unseeded.any():
-                wanted = unseeded.take(islands.numbers)
-                unseeded[settle(voxels, core(voxels, islands.bounds, wanted, least, step), islands)[1]] = (
-                    False
-                )
+                _, seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)
+                unseeded[seeded] = False
         coreless = islands.starts[unseeded[1:]]
         voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE
-        grow(voxels)
+        grow(voxels, spans)
     return voxels.values, islands

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._regions.islands import Forest
 from .._runtime.layout import Layout
 
 Array = NDArray[Any]
 
 # The states of kernels/volume/states.py.
 OPEN = 1
-DONE = 255
+DONE = 63
 
 
 def bordered(layout: Layout) -> Layout:
@@ -33,6 +34,18 @@ def with_border(array: Array, layout: Layout) -> Array:
 def inside(flat: Array, layout: Layout) -> Array:
     """The view of a work array that corresponds to the caller's."""
     return flat.reshape(layout.shape)[2:-1, :-1, :-1].transpose(layout.places)
+
+
+def spans_of(runs: Forest, layout: Layout) -> NDArray[np.int64]:
+    """For each plane that has any, the stretch from its first valid voxel to its last: (planes, 2).
+
+    Runs are too short for vectors, so passes to which invalid voxels do no harm go by these.
+    """
+    valid = np.flatnonzero(runs.kinds)
+    starts = runs.bounds[valid]
+    edges = starts.searchsorted(np.arange(layout.shape[0] + 1) * (layout.shape[1] * layout.shape[2]))
+    filled = edges[:-1] < edges[1:]
+    return np.column_stack([starts[edges[:-1][filled]], runs.bounds[valid[edges[1:][filled] - 1] + 1]])
 
 
 @dataclass(slots=True)

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.volume import HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
+from ..._definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
 from .neighbours import Array, wrapped_levels
 
 
 def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray[np.bool_]) -> Array:
     """`values`, completed at every valid voxel that has a path to one that is `done`."""
-    front = _Front(*(np.pad(array, 1) for array in (levels, quality, values, done)))
+    coarse = levels >> COARSE_BITS << COARSE_BITS
+    front = _Front(*(np.pad(array, 1) for array in (coarse, quality, values, done)))
     rim = ndimage.binary_dilation(done) & ~done & (quality > 0)
     for voxel in np.flatnonzero(np.pad(rim, 1)).tolist():
         for step in front.steps:

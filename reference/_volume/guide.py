@@ -1,9 +1,8 @@
 """The guide: the phase smoothed along its slope, in the windows that are noisy."""
 
-from itertools import product
-
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..._definitions.units import CYCLE
 from ..._definitions.volume import LEVELS, NOISY, WINDOW
@@ -13,25 +12,24 @@ from .neighbours import Array, ahead, in_levels, wrapped_levels
 def guide(levels: Array, grades: NDArray[np.uint8]) -> tuple[Array, NDArray[np.uint8]]:
     """The guide's levels and its quality. Outside noisy windows they are `levels` and `grades`."""
     smooth, quality = levels.copy(), grades.copy()
-    around_levels, around_grades = np.pad(levels, 1), np.pad(grades, 1).astype(np.float64)
-    for corner in product(*(range(0, side, WINDOW) for side in levels.shape)):
-        own = tuple(slice(start, start + WINDOW) for start in corner)
-        context = tuple(slice(start, start + WINDOW + 2) for start in corner)
-        if grades[own].any() and is_noisy(around_levels[context], around_grades[context]):
+    around_levels, around_grades = np.pad(levels, 1), np.pad(grades, 1)
+    excess = [excess_bends(levels, grades, axis) for axis in range(3)]
+    windows = np.ravel_multi_index(tuple(np.indices(levels.shape) // WINDOW), levels.shape)
+    for box in filter(None, ndimage.find_objects((1 + windows) * (grades > 0))):
+        # Noise is rough along every axis. Thick slices, or slices with their own offsets, are so along one.
+        if all(along[box].sum() >= 0 for along in excess):
+            context = tuple(slice(side.start, side.stop + 2) for side in box)
             phasors = smoothed(around_levels[context], around_grades[context])[1:-1, 1:-1, 1:-1]
-            smooth[own] = in_levels(np.angle(phasors))
-            quality[own] = np.maximum(np.rint(abs(phasors)), grades[own] > 0)
+            smooth[box] = in_levels(np.angle(phasors))
+            quality[box] = np.maximum(np.rint(abs(phasors)), grades[box] > 0)
     return smooth, quality
 
 
-def is_noisy(levels: Array, weights: Array) -> bool:
-    """Noise is rough along every axis. Thick slices, or slices with their own offsets, are so along one."""
-    for axis in range(3):
-        bend = wrapped_levels(ahead(levels, axis) - 2 * levels + ahead(levels, axis, -1)) / LEVELS
-        weight = np.minimum(weights, np.minimum(ahead(weights, axis), ahead(weights, axis, -1)))
-        if np.sum(weight * abs(bend)) < NOISY * np.sum(weight):
-            return False
-    return True
+def excess_bends(levels: Array, grades: NDArray[np.uint8], axis: int) -> Array:
+    """By how much each second difference exceeds NOISY, times the least of its three grades."""
+    bend = wrapped_levels(ahead(levels, axis) - 2 * levels + ahead(levels, axis, -1))
+    weight = np.minimum(grades, np.minimum(ahead(grades, axis), ahead(grades, axis, -1)))
+    return np.asarray(weight * (abs(bend) - NOISY))
 
 
 def smoothed(levels: Array, weights: Array) -> Array:

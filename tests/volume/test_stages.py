@@ -12,7 +12,7 @@ from tilephase.fast import _volume as fast
 from tilephase.fast._regions.islands import Forest
 from tilephase.fast._runtime.layout import Layout
 from tilephase.fast._volume import cores, growth, guide
-from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside
+from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside, spans_of
 from tilephase.reference import _volume as readable
 from tilephase.reference._volume.cores import core, settle
 from tilephase.reference._volume.growth import grow
@@ -32,6 +32,7 @@ def scans(draw, largest=16):
         1j,
     ]
     valid = ndimage.gaussian_filter(rng.normal(size=shape), 0.8) > rng.choice([-9, -0.2, 0.1])
+    valid[0, 0, 0] = True
     order = rng.permutation(3)
     psi = (
         np.angle(signal).astype(rng.choice(["f4", "f8"])).transpose(order).copy().transpose(np.argsort(order))
@@ -60,7 +61,7 @@ def test_grades(seed, dtype, share):
 def test_guide(scan):
     psi, grades = scan
     voxels, runs = voxels_of(psi, grades)
-    guide.guide(voxels, runs.bounds, runs.kinds != 0, workers=2)
+    guide.guide(voxels, runs, spans_of(runs, voxels.layout), workers=2)
     levels, quality = readable_guide(in_levels(psi), grades)
     assert_allclose(inside(voxels.quality, voxels.layout), quality.astype(float), atol=1)
     # The angle of a short sum is ill conditioned, so its error is measured as an arc.
@@ -77,11 +78,11 @@ def test_cores_and_growth(scan, limits):
     values = grow(levels, grades, values, done)
 
     voxels, runs = voxels_of(psi, grades)
-    safe = cores.core(voxels, runs.bounds, runs.kinds != 0, *limits)
+    spans = spans_of(runs, voxels.layout)
     sets, _ = cores.settle(voxels_of(psi, grades)[0], runs)
-    cores.settle(voxels, safe, sets)
+    cores.settle(voxels, cores.core(voxels, spans, *limits, sets, np.ones(count + 1, bool)), sets)
     assert_array_equal(inside(voxels.states, voxels.layout) == DONE, done)
-    growth.grow(voxels)
+    growth.grow(voxels, spans)
     gaps = inside(voxels.values, voxels.layout) - values
     for island in np.unique(islands[done]):
         assert np.ptp(gaps[islands == island]) == 0

@@ -5,4 +5,5 @@ kernel_sources += files(
   'voxel_growth.py',
   'voxel_guide.py',
   'voxel_levels.py',
+  'voxel_noise.py',
 )

@@ -9,7 +9,8 @@ from definitions.volume import HALF_CYCLE, LEVEL_BITS
 
 INVALID = 0
 OPEN = 1  # the states above it are the ranks at which a voxel is queued
-DONE = 255
+STATE_BITS = 6
+DONE = 2**STATE_BITS - 1
 
 
 def cycles_in(levels):

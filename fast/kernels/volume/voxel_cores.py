@@ -12,26 +12,23 @@ def is_steep(level, other, other_quality, step):
     return np.uint8(beyond) & np.uint8(other_quality != np.uint8(0))
 
 
-# pythran export mark_core((int16[:], uint8[:], int, int), int64[:], bool[:], int, int, uint8[:])
-def mark_core(voxels, bounds, wanted, least, step, safe):
-    """Fill the wanted runs of `safe`."""
+# pythran export mark_core((int16[:], uint8[:], int, int), int64[:, :] order(C), int, int, bool[:])
+def mark_core(voxels, spans, least, step, safe):
     levels, quality, plane, row = voxels
-    for run in range(len(wanted)):
-        if wanted[run]:
-            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
-            west, north, below = abs(start - 1), abs(start - row), abs(start - plane)
-            east, south, above = abs(start + 1), abs(start + row), abs(start + plane)
-            own, good, out = levels[:], quality[:], safe[:]
-            # omp simd
-            for x in range(length):
-                level = own[start + x]
-                steep = is_steep(level, own[west + x], good[west + x], step)
-                steep |= is_steep(level, own[east + x], good[east + x], step)
-                steep |= is_steep(level, own[north + x], good[north + x], step)
-                steep |= is_steep(level, own[south + x], good[south + x], step)
-                steep |= is_steep(level, own[below + x], good[below + x], step)
-                steep |= is_steep(level, own[above + x], good[above + x], step)
-                out[start + x] = np.uint8(good[start + x] >= np.uint8(least)) & (steep ^ np.uint8(1))
+    for span in range(len(spans)):
+        start = abs(spans[span, 0])
+        west, north, below = abs(start - 1), abs(start - row), abs(start - plane)
+        east, south, above = abs(start + 1), abs(start + row), abs(start + plane)
+        # omp simd
+        for i in range(spans[span, 1] - start):
+            level = levels[start + i]
+            steep = is_steep(level, levels[west + i], quality[west + i], step)
+            steep |= is_steep(level, levels[east + i], quality[east + i], step)
+            steep |= is_steep(level, levels[north + i], quality[north + i], step)
+            steep |= is_steep(level, levels[south + i], quality[south + i], step)
+            steep |= is_steep(level, levels[below + i], quality[below + i], step)
+            steep |= is_steep(level, levels[above + i], quality[above + i], step)
+            safe[start + i] = np.uint8(steep | np.uint8(quality[start + i] < np.uint8(least))) == np.uint8(0)
 
 
 # pythran export sum_runs(int16[:], int64[:], int32[:], int32[:])
@@ -50,20 +47,24 @@ def sum_runs(levels, bounds, kinds, values):
 
 # pythran export unite_runs((int64[:], int32[:], int32[:], int32[:]), int32[:], int, bool[:])
 def unite_runs(forest, values, stride, flawed):
-    """Join the runs that are `stride` apart, and flag one on each loop that does not close."""
+    """Join the runs that are `stride` apart, and flag the root of a set in which a loop does not close."""
     bounds, kinds, parents, rises = forest
     for above, run, voxel in contacts(bounds, stride):
         if kinds[run] != 0 and kinds[above] != 0:
+            root_above, rise_above = find(parents, rises, above)
+            root, rise = find(parents, rises, run)
+            if flawed[root] or flawed[root_above]:  # nothing is left to check, or to keep in step
+                parents[max(root, root_above)] = min(root, root_above)
+                flawed[min(root, root_above)] = True
+                continue
             lower, upper = abs(voxel), abs(voxel - stride)
             cycles, others = cycles_in(values[lower] - values[upper]), np.int32(0)
             for x in range(min(bounds[above + 1] + stride, bounds[run + 1]) - lower):
                 others |= cycles_in(values[lower + x] - values[upper + x]) ^ cycles
-            root_above, rise_above = find(parents, rises, above)
-            root, rise = find(parents, rises, run)
             if root != root_above:
                 unite(parents, rises, above, run, -int(cycles))
             if others != 0 or (root == root_above and rise - rise_above != -cycles):
-                flawed[run] = True
+                flawed[min(root, root_above)] = True
 
 
 # pythran export accept_runs(int64[:], bool[:], int32[:], int32[:], uint8[:])

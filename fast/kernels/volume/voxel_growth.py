@@ -1,21 +1,100 @@
 """Growth, most confident voxel first. See reference/_volume/growth.py, and states.py for the layout.
 
-`front` holds levels, quality, values, the weight of the votes, states, and a table of logarithms.
+Growth jumps about in memory, so all that it needs of a voxel, besides its value, is in one word: from the
+lowest bit, its state, its quality, its coarse level, and the weight of the votes that it has.
+
+Each rank's queue is a linked list of entries in `pool`, an entry being a voxel and then the index of the
+next entry, or 0. `heads` has the first entry of each rank, and at FREE that of the unused entries.
+
+Locals are annotated because inferred types would nest, and take minutes to compile.
 """
 
 import numpy as np
+from definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
 from shared.numbering import callers_index
-from volume.states import DONE, OPEN, wrapped
+from volume.states import DONE, OPEN, STATE_BITS, wrapped
 
-from definitions.volume import HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
+LEVEL_AT = STATE_BITS + 8
+VOTES_AT = LEVEL_AT + 16 - COARSE_BITS
+FREE = 0
 
-LEVELS = 0
-QUALITY = 1
-VALUES = 2
-VOTES = 3
-STATES = 4
-LOGS = 5
-RANKS = 40
+
+def at(index):
+    """A subscript that is not tested for being negative."""
+    return np.uint64(index)
+
+
+def state_of(word):
+    return int(word) & DONE
+
+
+def quality_of(word):
+    return (int(word) >> STATE_BITS) & 255
+
+
+def misfit(word, value):
+    """Bits of the votes land above the sixteenth, where wrapping drops them."""
+    return wrapped(np.int32((int(word) >> LEVEL_AT) << COARSE_BITS) - value)
+
+
+def guess(value, behind, behind_word):
+    slope: np.int32 = np.int32(value - behind) & -np.int32(state_of(behind_word) == DONE)
+    return np.int32(value + (np.int32(slope * np.int32(SLOPE_EIGHTHS)) >> np.int32(3)))
+
+
+def with_vote(mean, guessed, weight, word):
+    """The running mean, where `word` counts the vote already."""
+    pull: float = (
+        np.float64(np.int32(guessed - mean)) * np.float64(weight) / np.float64(int(word) >> VOTES_AT)
+    )
+    return np.int32(mean + np.int32(pull))
+
+
+def rank(word, value, logs):
+    """The state under which a voxel is to be queued."""
+    margin: int = 1 + ((HALF_CYCLE - abs(int(misfit(word, value)))) >> MARGIN_BITS)
+    total: int = logs[at(int(word) >> VOTES_AT)] + logs[at(quality_of(word))] + 2 * logs[at(margin)]
+    return OPEN + 1 + (int(total) >> LOG_BITS)
+
+
+# pythran export pack(int16[:], uint8[:], uint8[:], int64[:, :] order(C), uint32[:])
+def pack(levels, quality, states, spans, words):
+    for span in range(len(spans)):
+        start = abs(spans[span, 0])
+        # omp simd
+        for i in range(spans[span, 1] - start):
+            coarse = np.uint32(np.uint16(levels[start + i])) >> np.uint32(COARSE_BITS)
+            word: int = np.uint32(states[start + i]) + (
+                np.uint32(quality[start + i]) << np.uint32(STATE_BITS)
+            )
+            words[start + i] = word + (coarse << np.uint32(LEVEL_AT))
+
+
+# pythran export poll_rim(uint32[:], int32[:], int64[:], int32[:], int64[:])
+def poll_rim(words, values, steps, logs, voxels):
+    """Give open voxels the votes of their finished neighbours. Those that get any move to the front."""
+    count: int = 0
+    voters = np.empty(len(steps) + 1, np.int64)
+    for number in range(len(voxels)):
+        voxel: int = int(voxels[at(number)])
+        found: int = 0
+        for side in range(len(steps)):
+            voters[at(found)] = steps[at(side)]
+            found += int(state_of(words[at(voxel - steps[at(side)])]) == DONE)
+        if found > 0:
+            word: int = int(words[at(voxel)])
+            mean: np.int32 = np.int32(0)
+            for side in range(found):
+                voter: int = voxel - voters[at(side)]
+                behind: np.uint64 = at(voter - voters[at(side)])
+                weight: int = quality_of(words[at(voter)])
+                word += weight << VOTES_AT
+                mean = with_vote(mean, guess(values[at(voter)], values[behind], words[behind]), weight, word)
+            values[at(voxel)] = mean
+            words[at(voxel)] = word - OPEN + rank(word, mean, logs)
+            voxels[at(count)] = voxel
+            count += 1
+    return count
 
 
 # pythran export number_voxels(int64[:], int64[:, :] order(C))
@@ -25,58 +104,65 @@ def number_voxels(voxels, numbering):
         voxels[i] += callers_index(voxels[i], numbering) << 32
 
 
-def vote(front, voter, step):
-    behind, voxel = np.uint64(int(voter) - step), np.uint64(int(voter) + step)
-    value = front[VALUES][voter]
-    slope = np.int32(value - front[VALUES][behind]) * np.int32(front[STATES][behind] == DONE)
-    guess = np.int32(value + (np.int32(slope * np.int32(SLOPE_EIGHTHS)) >> np.int32(3)))
-    weight = np.int32(front[QUALITY][voter])
-    total = np.int32(front[VOTES][voxel]) + weight
-    front[VOTES][voxel] = total
-    gap = np.int32(guess - front[VALUES][voxel])
-    front[VALUES][voxel] += np.int32(np.float64(gap) * np.float64(weight) / np.float64(total))
+# pythran export enqueue(uint32[:], int32[:], int32[:], int32[:])
+def enqueue(words, rim, heads, pool):
+    for voxel in rim:
+        entry: int = int(heads[FREE])
+        state: int = state_of(words[at(voxel)])
+        heads[FREE] = pool[entry + 1]
+        pool[entry] = voxel
+        pool[entry + 1] = heads[state]
+        heads[state] = entry
 
 
-def misfit(front, voxel):
-    return wrapped(np.int32(front[LEVELS][voxel]) - front[VALUES][voxel])
-
-
-def rank(front, voxel):
-    """The state under which a voxel is to be queued."""
-    margin = np.uint64(1 + ((HALF_CYCLE - abs(int(misfit(front, voxel)))) >> MARGIN_BITS))
-    total = int(front[LOGS][front[VOTES][voxel]]) + int(front[LOGS][front[QUALITY][voxel]])
-    return OPEN + 1 + ((total + 2 * int(front[LOGS][margin])) >> LOG_BITS)
-
-
-# pythran export grow((int16[:], uint8[:], int32[:], uint16[:], uint8[:], uint8[:]), int64[:], uint32[:])
-def grow(front, steps, rim):
-    """Finish every open voxel that has a path to the `rim`, whose voxels touch finished ones."""
-    states = front[STATES]
-    queues = [[np.uint32(0)] for _ in range(RANKS)]  # voxel 0 is in the border, and marks a queue's bottom
-    for start in rim:
-        for step in steps:
-            if states[np.uint64(int(start) - step)] == DONE:
-                vote(front, np.uint64(int(start) - step), step)
-        state = rank(front, np.uint64(start))
-        states[start] = state
-        queues[state].append(start)
-
-    top = RANKS - 1
-    while top > OPEN:
-        if len(queues[top]) == 1:
+# pythran export grow(uint32[:], int32[:], int64[:], int32[:], int32[:], int32[:], int)
+def grow(words, values, steps, logs, heads, pool, unused):
+    """Finish voxels until none is queued, or the `unused` entries may not suffice; return how many remain."""
+    spare: int = unused
+    top: int = DONE - 1
+    free: int = int(heads[FREE])
+    targets = np.empty(len(steps) + 1, np.int64)
+    while spare >= len(steps):
+        while top > OPEN and heads[at(top)] == 0:
             top -= 1
+        if top == OPEN:
+            break
+        entry: int = int(heads[at(top)])
+        voxel: int = int(pool[at(entry)])
+        heads[at(top)] = pool[at(entry + 1)]
+        pool[at(entry + 1)] = free
+        free = entry
+        spare += 1
+        own: int = int(words[at(voxel)])
+        if state_of(own) != top:
             continue
-        voxel = np.uint64(queues[top].pop())
-        if states[voxel] != top:
-            continue
-        front[VALUES][voxel] += misfit(front, voxel)
-        states[voxel] = DONE
-        for step in steps:
-            other = np.uint64(int(voxel) + step)
-            if np.uint8(states[other] - np.uint8(OPEN)) < np.uint8(DONE - OPEN):
-                vote(front, voxel, step)
-                state = rank(front, other)
-                if state != states[other]:
-                    states[other] = state
-                    queues[state].append(np.uint32(other))
-                    top = max(top, state)
+        value: np.int32 = np.int32(values[at(voxel)] + misfit(own, values[at(voxel)]))
+        values[at(voxel)] = value
+        words[at(voxel)] = own | DONE
+
+        # Which neighbours are open, and whether a rank changes, cannot be foreseen: neither is a branch.
+        found: int = 0
+        for side in range(len(steps)):
+            targets[at(found)] = steps[at(side)]
+            found += int(state_of(int(words[at(voxel + steps[at(side)])]) + 1) > OPEN)
+        for side in range(found):
+            other: int = voxel + targets[at(side)]
+            behind: np.uint64 = at(voxel - targets[at(side)])
+            word: int = int(words[at(other)]) + (quality_of(own) << VOTES_AT)
+            mean: np.int32 = with_vote(
+                values[at(other)], guess(value, values[behind], words[behind]), quality_of(own), word
+            )
+            state: int = rank(word, mean, logs)
+            values[at(other)] = mean
+            words[at(other)] = word - state_of(word) + state
+            moved: int = -int(state != state_of(word))
+            following: int = int(pool[at(free + 1)])
+            head: int = int(heads[at(state)])
+            pool[at(free)] = other
+            pool[at(free + 1)] = following + ((head - following) & moved)
+            heads[at(state)] = head + ((free - head) & moved)
+            free += (following - free) & moved
+            spare += moved
+            top = state if state > top else top
+    heads[FREE] = free
+    return spare

@@ -1,89 +1,84 @@
-"""The guide, a window at a time. See reference/_volume/guide.py, and states.py for the layout.
+"""The guide, a box at a time. See reference/_volume/guide.py, and states.py for the layout.
 
-A window is copied out in the caller's order of axes, so its arithmetic is the same for any memory order.
-`work` holds several windows end to end. Each row and plane is followed by a line of zeros, and each window
-by a plane of them.
+A box is copied into `work` in memory order, with a zero after each row, a row of them after each plane, and
+a plane of them on either side. Passes go by the caller's order of axes, so any layout rounds alike.
 """
 
 import numpy as np
+from definitions.volume import LEVELS, WINDOW
 from shared.elementary import angle, cosine, larger, nearest_whole, sine, smaller
 
-from definitions.volume import LEVELS, NOISY, WINDOW
-
-SIDE = WINDOW + 2
-ROW = SIDE + 1
-PLANE = ROW * ROW
-LENGTH = SIDE * PLANE
-SIZE = LENGTH + 2 * PLANE + 6  # a multiple of eight
-# Complex values take two windows in a row.
-WEIGHT = PLANE + 7
-TURNS = WEIGHT + SIZE
-PHASORS = TURNS + SIZE
+LANES = 8
+# Room for the largest box. Complex values take two such rooms in a row.
+GUARD = ((WINDOW + 3) ** 2 // LANES + 2) * LANES
+SIZE = (WINDOW + 3) * GUARD
+WEIGHT = GUARD
+PHASORS = WEIGHT + SIZE
 SLOPES = PHASORS + 2 * SIZE
 SPARE = SLOPES + 2 * SIZE
 END = SPARE + 2 * SIZE
 
 
-def load(levels, grades, origin, sides, strides, work):
-    """Copy the window whose first voxel is `origin`."""
-    if sides[0] + sides[1] + sides[2] < 3 * SIDE:
-        work[WEIGHT : WEIGHT + LENGTH] = 0
-    step, width = abs(strides[2]), sides[2]
-    for z in range(sides[0]):
-        for y in range(sides[1]):
-            source, target = abs(origin + z * strides[0] + y * strides[1]), abs(z * PLANE + y * ROW)
-            for x in range(width):
-                work[WEIGHT + target + x] = grades[np.uint64(source + x * step)]
-                work[TURNS + target + x] = np.float32(levels[np.uint64(source + x * step)]) * np.float32(
-                    1 / LEVELS
-                )
+def load(levels, grades, origin, sides, plane, row, work):
+    """Weights, and in SLOPES levels. Whole rows of WINDOW + 2 are copied, each over the excess of the last."""
+    depth, height, width = sides
+    for z in range(depth):
+        for y in range(height):
+            source, target = abs(origin + z * plane + y * row), abs((z * (height + 1) + y) * (width + 1))
+            # omp simd
+            for x in range(min(WINDOW + 2, len(levels) - source)):
+                work[WEIGHT + target + x] = np.int32(grades[source + x])
+                work[SLOPES + target + x] = np.int32(levels[source + x])
+            work[WEIGHT + target + width] = 0
+        clear(work, WEIGHT + (z * (height + 1) + height) * (width + 1), WINDOW + 3)
 
 
-def is_rough(work, step):
-    before, after = abs(WEIGHT - step), abs(WEIGHT + step)
-    excess = np.float32(0)
-    # omp simd reduction(+:excess)
-    for i in range(LENGTH):
-        bend = (work[before + SIZE + i] - work[TURNS + i]) + (work[after + SIZE + i] - work[TURNS + i])
-        weight = smaller(work[WEIGHT + i], smaller(work[before + i], work[after + i]))
-        excess += weight * (abs(bend - nearest_whole(bend)) - np.float32(NOISY))
-    return excess >= 0
+def clear(work, start, length):
+    first = abs(start)
+    for i in range(length):
+        work[first + i] = 0
 
 
-def sum_three(work, source, target, step):
+def sum_three(work, source, target, step, length):
     before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(target)
     # omp simd
-    for i in range(LENGTH):
+    for i in range(length):
         work[out + i] = work[before + i] + work[centre + i] + work[after + i]
-        work[out + SIZE + i] = work[before + SIZE + i] + work[centre + SIZE + i] + work[after + SIZE + i]
 
 
-def find_slopes(work, source, spare, step):
+def find_slopes(work, source, spare, step, steps, length):
     """Sum the products of neighbouring phasors over 3×3×3 voxels, into SLOPES."""
     before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(spare)
     # omp simd
-    for i in range(LENGTH):
+    for i in range(length):
         real = work[centre + i]
         imag = work[centre + SIZE + i]
-        work[out + i] = real * (work[after + i] + work[before + i]) + imag * (
+        along = real * (work[after + i] + work[before + i]) + imag * (
             work[after + SIZE + i] + work[before + SIZE + i]
         )
-        work[out + SIZE + i] = real * (work[after + SIZE + i] - work[before + SIZE + i]) - imag * (
+        across = real * (work[after + SIZE + i] - work[before + SIZE + i]) - imag * (
             work[after + i] - work[before + i]
         )
-    sum_three(work, spare, SLOPES, PLANE)
-    sum_three(work, SLOPES, spare, ROW)
-    sum_three(work, spare, SLOPES, 1)
+        work[out + i] = along
+        work[out + SIZE + i] = across
+    sum_cubes(work, spare, SLOPES, steps, length)
+    sum_cubes(work, spare + SIZE, SLOPES + SIZE, steps, length)
 
 
-def blend(work, source, target, step):
+def sum_cubes(work, source, target, steps, length):
+    sum_three(work, source, target, steps[0], length)
+    sum_three(work, target, source, steps[1], length)
+    sum_three(work, source, target, steps[2], length)
+
+
+def blend(work, source, target, step, length):
     before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(target)
     # omp simd
-    for i in range(LENGTH):
+    for i in range(length):
         along = work[SLOPES + i]
         across = work[SLOPES + SIZE + i]
-        length = np.float32(np.sqrt(along * along + across * across + np.float32(1e-6)))
-        gain = np.float32(np.float32(0.25) / length)
+        size = np.float32(np.sqrt(along * along + across * across + np.float32(1e-6)))
+        gain = np.float32(np.float32(0.25) / size)
         real = along * (work[after + i] + work[before + i])
         real += across * (work[after + SIZE + i] - work[before + SIZE + i])
         imag = along * (work[after + SIZE + i] + work[before + SIZE + i])
@@ -93,55 +88,50 @@ def blend(work, source, target, step):
         work[out + SIZE + i] = (np.float32(0.5) * work[centre + SIZE + i] + gain * imag) * valid
 
 
-def smooth(work):
-    """Leave the guide's levels in SLOPES, and its quality in the window after."""
+def smooth(work, steps, length):
+    """Leave the guide's levels in SLOPES, and its quality in the room after."""
     # omp simd
-    for i in range(LENGTH):
-        work[PHASORS + i] = work[WEIGHT + i] * cosine(work[TURNS + i])
-        work[PHASORS + SIZE + i] = work[WEIGHT + i] * sine(work[TURNS + i])
-    source, target, step = PHASORS, SPARE, PLANE
-    while step > 0:
-        find_slopes(work, source, target, step)
-        blend(work, source, target, step)
-        source, target, step = target, source, step // ROW
+    for i in range(length):
+        turns = work[SLOPES + i] * np.float32(1 / LEVELS)
+        work[PHASORS + i] = work[WEIGHT + i] * cosine(turns)
+        work[PHASORS + SIZE + i] = work[WEIGHT + i] * sine(turns)
+    source, target = PHASORS, SPARE
+    for step in steps:
+        find_slopes(work, source, target, step, steps, length)
+        blend(work, source, target, step, length)
+        source, target = target, source
     # omp simd
-    for i in range(PLANE, LENGTH - PLANE):
+    for i in range(length):
         real = work[SPARE + i]
         imag = work[SPARE + SIZE + i]
-        length = nearest_whole(np.float32(np.sqrt(real * real + imag * imag)))
+        size = nearest_whole(np.float32(np.sqrt(real * real + imag * imag)))
         work[SLOPES + i] = nearest_whole(angle(real, imag) * np.float32(LEVELS / (2 * np.pi)))
-        work[SLOPES + SIZE + i] = larger(length, smaller(work[WEIGHT + i], np.float32(1)))
+        work[SLOPES + SIZE + i] = larger(size, smaller(work[WEIGHT + i], np.float32(1)))
 
 
-def store(work, origin, sides, strides, levels, quality):
-    step, width = abs(strides[2]), sides[2] - 2
-    for z in range(1, sides[0] - 1):
-        for y in range(1, sides[1] - 1):
-            target = abs(origin + z * strides[0] + y * strides[1] + step)
-            source = abs(SLOPES + z * PLANE + y * ROW + 1)
-            for x in range(width):
-                levels[np.uint64(target + x * step)] = np.int32(work[source + x])
-                quality[np.uint64(target + x * step)] = np.int32(work[source + SIZE + x])
+def store(work, origin, sides, plane, row, levels, quality):
+    depth, height, width = sides
+    own_levels, own_quality, results = levels[:], quality[:], work[:]
+    for z in range(1, depth - 1):
+        for y in range(1, height - 1):
+            target = abs(origin + z * plane + y * row + 1)
+            source = abs(SLOPES + (z * (height + 1) + y) * (width + 1) + 1)
+            for x in range(width - 2):
+                own_levels[target + x] = np.int32(results[source + x])
+                own_quality[target + x] = np.int32(results[source + SIZE + x])
 
 
-# pythran export mark_windows(int64[:], bool[:], int, int, bool[:, :, :] order(C))
-def mark_windows(bounds, wanted, height, width, marked):
-    """Mark the windows, in memory order, that hold a voxel of a wanted run."""
-    for run in range(len(wanted)):
-        if wanted[run]:
-            row = bounds[run] // width
-            z, y, x = row // height - 2, row % height, bounds[run] - row * width
-            for column in range(x // WINDOW, (x + bounds[run + 1] - bounds[run] - 1) // WINDOW + 1):
-                marked[z // WINDOW, y // WINDOW, column] = True
-
-
-# pythran export smooth_windows(int16[:], uint8[:], int64[:], int64[:, :] order(C), (int, int, int), int16[:], uint8[:])
-def smooth_windows(levels, grades, origins, sides, strides, smoothed, quality):
-    """Replace the noisy ones among these windows, whose origins and sides include their context."""
+# pythran export smooth_boxes((int16[:], uint8[:], int, int), int64[:, :] order(C), int64[:], int16[:], uint8[:])
+def smooth_boxes(voxels, boxes, places, smoothed, quality):
+    """A box is its first voxel and its three sides, context included. `places` are those of the layout."""
+    levels, grades, plane, row = voxels
     work = np.zeros(END, np.float32)
-    for window in range(len(origins)):
-        own = (sides[window, 0], sides[window, 1], sides[window, 2])
-        load(levels, grades, origins[window], own, strides, work)
-        if is_rough(work, 1) and is_rough(work, ROW) and is_rough(work, PLANE):
-            smooth(work)
-            store(work, origins[window], own, strides, smoothed, quality)
+    for box in range(len(boxes)):
+        sides = boxes[box, 1], boxes[box, 2], boxes[box, 3]
+        strides = np.array([(sides[1] + 1) * (sides[2] + 1), sides[2] + 1, 1])
+        used = sides[0] * strides[0]
+        load(levels, grades, boxes[box, 0], sides, plane, row, work)
+        for room in range(WEIGHT, END, SIZE):
+            clear(work, room + used, strides[0] + 2 * LANES)
+        smooth(work, np.array([strides[place] for place in places]), (used + LANES - 1) // LANES * LANES)
+        store(work, boxes[box, 0], sides, plane, row, smoothed, quality)

@@ -22,7 +22,7 @@ def unbordered(voxel, height, width):
 # pythran export grade(float64[:], uint8[:], float, int, uint8[:])
 def grade(weights, valid, typical, width, grades):
     scale, top = weights.dtype.type(typical), weights.dtype.type(BEST - WORTHLESS)
-    whole = np.empty(width, np.int32)
+    whole, out = np.empty(width, np.int32), grades[:]
     for row in range(len(grades) // width):
         start, found = abs(row * width), np.uint8(0)
         for x in range(width):
@@ -33,9 +33,11 @@ def grade(weights, valid, typical, width, grades):
                 share = type(top)(type(top)(weights[start + x] / scale) * type(top)(TYPICAL))
                 capped = share if share < top else top
                 floor = np.int32(capped)
-                whole[x] = floor + np.int32(type(top)(floor) < capped) + np.int32(WORTHLESS)
+                whole[x] = (floor + np.int32(type(top)(floor) < capped) + np.int32(WORTHLESS)) * np.int32(
+                    valid[start + x]
+                )
             for x in range(width):
-                grades[start + x] = whole[x] * np.int32(valid[start + x])
+                out[start + x] = whole[x]
 
 
 # pythran export fill_levels(float32[:], int64[:], int32[:], int, int, int16[:])
