@@ -24,8 +24,7 @@ class Forest(NamedTuple):
     rises: NDArray[np.int32]
 
     @classmethod
-    def of(cls, flat: NDArray[Any], layout: Layout) -> "Forest":
-        bounds, kinds = runs_of(flat.reshape(-1, layout.shape[-1]))
+    def of(cls, bounds: Indices, kinds: NDArray[Any]) -> "Forest":
         count = len(kinds)
         return cls(
             bounds, kinds.astype(np.int32), np.arange(count, dtype=np.int32), np.zeros(count, np.int32)
@@ -63,7 +62,7 @@ class Sets(NamedTuple):
 
 
 def connected_sets(flat: NDArray[Any], layout: Layout, periodic: Sequence[int] = ()) -> Sets:
-    bounds, kinds, parents, rises = forest = Forest.of(flat, layout)
+    bounds, kinds, parents, rises = forest = Forest.of(*runs_of(flat.reshape(-1, layout.shape[-1])))
     for axis, (stride, place) in enumerate(zip(layout.strides, layout.places, strict=True)):
         side = layout.shape[place]
         if place == len(layout.shape) - 1:

@@ -12,13 +12,19 @@ _kernels = kernels("voxel_cores")
 Flags = NDArray[np.bool_]
 
 
+def runs_in(flags: NDArray[np.uint8]) -> Forest:
+    """The runs of a work array of zeros and ones."""
+    bounds = _kernels.find_runs(flags, flags[: len(flags) // 8 * 8].view(np.int64))
+    return Forest.of(bounds, np.arange(len(bounds) - 1) & 1)
+
+
 def core(
     voxels: Voxels, spans: NDArray[np.int64], least: int, step: int, islands: Sets, wanted: Flags
 ) -> Forest:
     """The runs of safe voxels in the islands whose numbers are `wanted`."""
     safe = np.zeros(voxels.quality.size, np.bool_)
     _kernels.mark_core((voxels.levels, voxels.quality, *voxels.plane_and_row), spans, least, step, safe)
-    forest = Forest.of(safe, voxels.layout)
+    forest = runs_in(safe.view(np.uint8))
     if not wanted[1:].all():
         forest.kinds[~wanted[_homes(islands, forest.bounds[:-1])]] = 0
     return forest

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.volume import GRADE_SAMPLE, LEAST_GRADE_SAMPLE, TYPICAL
+from ..._definitions.volume import BEST, GRADE_SAMPLE, LEAST_GRADE_SAMPLE, TYPICAL
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
 from .voxels import Array
@@ -18,7 +18,9 @@ def grades(valid: NDArray[np.bool_], weights: Array | None) -> NDArray[np.uint8]
     if weights is None or not (typical := typical_weight(valid, weights)):
         return valid * np.uint8(TYPICAL)
     layout, result = Layout.of(valid), np.zeros(valid.size, np.uint8)
-    _kernels.grade(layout.flat(weights), layout.flat(valid).view(np.uint8), typical, layout.shape[-1], result)
+    _kernels.grade(
+        layout.flat(weights), layout.flat(valid).view(np.uint8), typical, BEST, layout.shape[-1], result
+    )
     return layout.restore(result)
 
 

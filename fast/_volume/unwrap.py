@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.volume import CORES
-from .._regions.islands import Forest, Sets
+from .._regions.islands import Sets
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
-from .cores import core, settle
+from .cores import core, runs_in, settle
 from .growth import grow
 from .guide import guide
 from .voxels import DONE, Array, Voxels, bordered, spans_of
@@ -26,7 +26,7 @@ def unwrap_volume(psi: Array, grades: NDArray[np.uint8], workers: int = 1) -> Ar
 
 
 def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray[np.int32], Sets]:
-    runs = Forest.of(voxels.states, voxels.layout)
+    runs = runs_in(voxels.states)
     _kernels.fill_levels(psi, runs.bounds, runs.kinds, *voxels.layout.shape[1:], voxels.levels)
     islands, exact = settle(voxels, runs)
     unseeded = np.ones(len(islands.sizes) + 1, np.bool_)

@@ -15,7 +15,7 @@ def grades(valid: NDArray[np.bool_], weights: Array | None) -> NDArray[np.uint8]
     if weights is None or scale == 0:
         return np.where(valid, TYPICAL, 0).astype(np.uint8)
     with np.errstate(all="ignore"):
-        above = np.ceil(weights / weights.dtype.type(scale) * TYPICAL)
+        above = (weights > 0) + np.floor((weights / weights.dtype.type(scale) * TYPICAL).astype(np.float32))
         return np.where(valid, np.minimum(WORTHLESS + above, BEST), 0).astype(np.uint8)
 
 

@@ -9,7 +9,6 @@ from scipy import ndimage
 
 from tilephase._definitions.volume import CORES, LEVELS
 from tilephase.fast import _volume as fast
-from tilephase.fast._regions.islands import Forest
 from tilephase.fast._runtime.layout import Layout
 from tilephase.fast._volume import cores, growth, guide
 from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside, spans_of
@@ -44,7 +43,7 @@ def voxels_of(psi, grades):
     """With the runs of their valid voxels."""
     voxels = Voxels.of(grades, bordered(Layout.of(psi)))
     inside(voxels.levels, voxels.layout)[...] = in_levels(psi).astype(np.int16)
-    return voxels, Forest.of(voxels.states, voxels.layout)
+    return voxels, cores.runs_in(voxels.states)
 
 
 @given(st.integers(0, 2**32), st.sampled_from(["f4", "f8"]), st.sampled_from([0, 0.001, 0.3, 1]))

@@ -1,10 +1,32 @@
-"""Cores, integrated by runs. See reference/_volume/cores.py, and states.py for the layout."""
+"""Cores, integrated by runs. See reference/_volume/cores.py, and states.py for the layout.
+
+Thanks to the border, runs alternate: the odd ones are of the voxels in question, and each is within a row.
+"""
 
 import numpy as np
-from shared.runs import contacts, find, unite
+from shared.runs import find
 from volume.states import DONE, cycles_in, wrapped
 
 from definitions.volume import LEVEL_BITS
+
+PARENTS = 2
+RISES = 3
+EVERY_BYTE = 0x0101010101010101
+
+
+# pythran export find_runs(uint8[:], int64[:])
+def find_runs(flags, eights):
+    """Where flags of 0 or 1 change, and their ends. `eights` are the same bytes, but for some last zeros."""
+    bounds = [0]
+    last = 0
+    for eight in range(len(eights)):
+        if eights[eight] != last * EVERY_BYTE:
+            for voxel in range(8 * eight, 8 * eight + 8):
+                if flags[voxel] != last:
+                    bounds.append(voxel)
+                    last = 1 - last
+    bounds.append(len(flags))
+    return np.array(bounds, np.int64)
 
 
 def is_steep(level, other, other_quality, step):
@@ -45,26 +67,42 @@ def sum_runs(levels, bounds, kinds, values):
                 last = level
 
 
+def join(forest, values, upper, lower, length, above, run, flawed):
+    """Join two runs, which overlap for `length` voxels from `upper` and from `lower`."""
+    root_above, rise_above = find(forest[PARENTS], forest[RISES], above)
+    root, rise = find(forest[PARENTS], forest[RISES], run)
+    first: int = min(root, root_above)
+    last: int = max(root, root_above)
+    if flawed[first] or flawed[last]:  # nothing is left to check, or to keep in step
+        forest[PARENTS][last] = first
+        flawed[first] = True
+    else:
+        cycles: np.int32 = cycles_in(values[lower] - values[upper])
+        others: np.int32 = np.int32(0)
+        for x in range(length):
+            others |= cycles_in(values[lower + x] - values[upper + x]) ^ cycles
+        gap: int = rise_above - rise - int(cycles)
+        if first != last:
+            forest[PARENTS][last] = first
+            forest[RISES][last] = gap if root == last else -gap
+        flawed[first] = others != 0 or (first == last and gap != 0)
+
+
 # pythran export unite_runs((int64[:], int32[:], int32[:], int32[:]), int32[:], int, bool[:])
 def unite_runs(forest, values, stride, flawed):
     """Join the runs that are `stride` apart, and flag the root of a set in which a loop does not close."""
-    bounds, kinds, parents, rises = forest
-    for above, run, voxel in contacts(bounds, stride):
-        if kinds[run] != 0 and kinds[above] != 0:
-            root_above, rise_above = find(parents, rises, above)
-            root, rise = find(parents, rises, run)
-            if flawed[root] or flawed[root_above]:  # nothing is left to check, or to keep in step
-                parents[max(root, root_above)] = min(root, root_above)
-                flawed[min(root, root_above)] = True
-                continue
-            lower, upper = abs(voxel), abs(voxel - stride)
-            cycles, others = cycles_in(values[lower] - values[upper]), np.int32(0)
-            for x in range(min(bounds[above + 1] + stride, bounds[run + 1]) - lower):
-                others |= cycles_in(values[lower + x] - values[upper + x]) ^ cycles
-            if root != root_above:
-                unite(parents, rises, above, run, -int(cycles))
-            if others != 0 or (root == root_above and rise - rise_above != -cycles):
-                flawed[min(root, root_above)] = True
+    bounds, kinds = forest[0], forest[1]
+    above: np.uint64 = np.uint64(1)
+    run: np.uint64 = np.uint64(1)
+    while max(above, run) < len(kinds):
+        start: int = max(bounds[above] + stride, bounds[run])
+        stop_above: int = bounds[above + 1] + stride
+        stop: int = bounds[run + 1]
+        if start < min(stop_above, stop) and kinds[run] != 0:
+            length: int = min(stop_above, stop) - start
+            join(forest, values, abs(start - stride), abs(start), length, int(above), int(run), flawed)
+        above += np.uint64(2 * int(stop_above <= stop))
+        run += np.uint64(2 * int(stop <= stop_above))
 
 
 # pythran export accept_runs(int64[:], bool[:], int32[:], int32[:], uint8[:])

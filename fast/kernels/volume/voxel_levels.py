@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from definitions.volume import BEST, HALF_CYCLE, LEVEL_BITS, LEVELS, TYPICAL, WORTHLESS
+from definitions.volume import HALF_CYCLE, LEVEL_BITS, LEVELS, TYPICAL, WORTHLESS
 
 LIFT = 2**20  # makes any wrapped phase positive, where conversion rounds down
 
@@ -18,10 +18,12 @@ def unbordered(voxel, height, width):
     return abs(int(voxel) - int(row) - (int(plane) + 2 * (height - 1)) * (width - 1))
 
 
-# pythran export grade(float32[:], uint8[:], float, int, uint8[:])
-# pythran export grade(float64[:], uint8[:], float, int, uint8[:])
-def grade(weights, valid, typical, width, grades):
-    scale, top = weights.dtype.type(typical), weights.dtype.type(BEST - WORTHLESS)
+# pythran export grade(float32[:], uint8[:], float, int, int, uint8[:])
+# pythran export grade(float64[:], uint8[:], float, int, int, uint8[:])
+def grade(weights, valid, typical, best, width, grades):
+    """`grades` start at zero."""
+    scale = weights.dtype.type(typical)
+    top = np.float32(best - WORTHLESS - 1)  # a constant here would become a branch
     whole, out = np.empty(width, np.int32), grades[:]
     for row in range(len(grades) // width):
         start, found = abs(row * width), np.uint8(0)
@@ -30,12 +32,11 @@ def grade(weights, valid, typical, width, grades):
         if found:
             # omp simd
             for x in range(width):
-                share = type(top)(type(top)(weights[start + x] / scale) * type(top)(TYPICAL))
+                weight = weights[start + x]
+                share = np.float32(type(scale)(weight / scale) * type(scale)(TYPICAL))
                 capped = share if share < top else top
-                floor = np.int32(capped)
-                whole[x] = (floor + np.int32(type(top)(floor) < capped) + np.int32(WORTHLESS)) * np.int32(
-                    valid[start + x]
-                )
+                least = np.int32(WORTHLESS) + np.int32(weight > type(scale)(0))
+                whole[x] = (np.int32(capped) + least) * np.int32(valid[start + x])
             for x in range(width):
                 out[start + x] = whole[x]
 
