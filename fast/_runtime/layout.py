@@ -26,7 +26,7 @@ class Layout(NamedTuple):
         order = [*range(leading), *order]
         return cls(tuple(order), tuple(array.shape[axis] for axis in order))
 
-    def flat(self, array: NDArray[Any], dtype: DTypeLike = None) -> NDArray[Any]:
+    def flat(self, array: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray[Any]:
         """A view where the array has this layout, else a copy."""
         return packed(array.transpose(self.order), dtype or array.dtype).reshape(-1)
 

@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 def runs_in(flags: NDArray[np.uint8]) -> Forest:
     """The runs of a work array of zeros and ones."""
     bounds = _kernels.find_runs(flags, flags[: len(flags) // 8 * 8].view(np.int64))
-    return Forest.of(bounds, np.arange(len(bounds) - 1) & 1)
+    return Forest.of(bounds, np.arange(len(bounds) - 1, dtype=np.int32) & 1)
 
 
 def core(

@@ -37,7 +37,7 @@ def alias_cycles(
     real, imag = (np.bincount(numbers, weights * part(misfits), count) for part in (np.cos, np.sin))
     fits = np.outer(real + 1j * imag, turns).real
     fits[:, 1:] -= ALIAS_GAIN * np.bincount(numbers, weights, count)[:, None]
-    return np.take(ALIASES, fits.argmax(axis=1))
+    return np.asarray(np.take(ALIASES, fits.argmax(axis=1)), np.int64)
 
 
 def follow_lines(

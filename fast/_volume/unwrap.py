@@ -34,9 +34,10 @@ def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray
     if unseeded.any():
         spans = spans_of(runs, voxels.layout)
         guide(voxels, runs, spans, workers)
+        del runs
         for least, step in CORES:
             if unseeded.any():
-                _, seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)
+                seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)[1]
                 unseeded[seeded] = False
         coreless = islands.starts[unseeded[1:]]
         voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE

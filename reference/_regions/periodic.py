@@ -43,8 +43,8 @@ def close_seams(
     for axis in periodic:
         lines = np.moveaxis(extended[(*own[:axis], slice(None), *own[axis + 1 :])], axis, 0)
         valid = ~np.isnan(lines[-2] + lines[0])
-        last, first = (parts.take(line, axis)[valid] for line in (-1, 0))
-        trusted = labels.take([-1, 0], axis).all(axis)[valid]
+        last, first = np.moveaxis(parts, axis, 0)[[-1, 0]][:, valid]
+        trusted = np.moveaxis(labels, axis, 0)[[-1, 0]][:, valid].all(axis=0)
         seams.append([last, first, np.rint((lines[-1] - lines[0])[valid] / CYCLE), trusted])
     a, b, rises, trusted = np.concatenate(seams, axis=1).astype(np.int64)
     within = [*inner, np.zeros_like(inner[0]), np.full_like(inner[0], 2 ** (TRUST_BITS // 2))]

@@ -28,7 +28,7 @@ def alias_cycles(
         np.bincount(islands.ravel(), weights * (np.cos(misfits - CYCLE * lever * k) - ALIAS_GAIN * bool(k)))
         for k in ALIASES
     ]
-    return np.array(ALIASES)[np.argmax(fits, axis=0)]
+    return np.array([ALIASES[best] for best in np.argmax(fits, axis=0)], np.int64)
 
 
 def follow_lines(

@@ -21,8 +21,8 @@ def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray
             if front.done[voxel - step]:
                 front.vote(voxel - step, step)
         front.offer(voxel)
-    while (voxel := front.most_confident()) is not None:
-        front.finish(voxel)
+    while (chosen := front.most_confident()) is not None:
+        front.finish(chosen)
     return np.reshape(front.values, np.add(levels.shape, 2))[1:-1, 1:-1, 1:-1]
 
 

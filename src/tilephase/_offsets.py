@@ -18,7 +18,7 @@ def islands_of(phase: Array, settings: Settings, periodic: Sequence[int]) -> tup
     """The islands, numbered from 1, and the flat index of each one's first pixel. Bridges make them one."""
     valid = ~np.isnan(phase)
     if settings.bridge or valid.all():
-        first = valid.argmax(keepdims=True).ravel()
+        first = np.array([valid.argmax()])
         return valid.astype(np.int32), first[valid.flat[first]]
     return offsets(settings.backend).islands_of(valid, periodic)
 

@@ -97,3 +97,38 @@ def test_odd_options_work_or_are_named(shape, options):
         assert any(name in outcome for name in options)
     else:
         assert_array_equal(np.nan_to_num(outcome), np.zeros(shape))
+
+
+@settings(max_examples=150)
+@given(
+    SEEDS,
+    st.tuples(*[st.integers(1, 3) | st.integers(4, 20)] * 3),
+    st.sampled_from(["f2", "f4", ">f8", "c8", "u1"]),
+    st.sampled_from([None, "f4", "f8", "u1"]),
+    st.sampled_from([0, 0.3, 0.9, 1]),
+    METHODS,
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "bridge": st.just(True),
+            "reference": st.just("median"),
+            "wrap_around": st.tuples(*[st.booleans()] * 3),
+            "echo_times": st.just((1, 2.5, 7)),
+        },
+    ),
+)
+def test_any_volume(rng, shape, dtype, weight_type, invalid, method, options):
+    if "echo_times" in options:
+        shape, options = (3, *shape), options | {"echo_axis": 0}
+    if options.keys() & {"echo_times", "wrap_around"}:
+        method = method | {"congruent": True}
+    phase, mask = random_bits(rng, shape[::-1], dtype).T, rng.random(shape) >= invalid
+    with np.errstate(invalid="ignore"):
+        weights = None if weight_type is None else abs(random_bits(rng, shape, weight_type))
+        valid = mask & np.isfinite(phase) & (weights is None or np.isfinite(weights))
+    if "echo_times" in options:  # they share their labels, which are ranked before any echo's are cleared
+        assert_array_equal(
+            np.isfinite(unwrap(phase, mask=mask, weights=weights, volume_axis=-3, **method, **options)), valid
+        )
+    else:
+        check(phase, valid, mask=mask, weights=weights, volume_axis=0, **method, **options)

@@ -97,6 +97,15 @@ def test_whole_volumes_agree_and_memory_order_makes_no_difference(scan):
     assert np.mean(np.isclose(phase, readable.unwrap_volume(psi, grades), equal_nan=True)) > 0.99
 
 
+def test_growth_is_the_same_when_its_queues_outgrow_their_pool(monkeypatch):
+    psi = np.random.default_rng(0).uniform(-3, 3, (20, 20, 20))
+    grades, results = np.full(psi.shape, 100, np.uint8), []
+    for entries in 8, 10**6:
+        monkeypatch.setattr(growth, "_SPARE_ENTRIES", entries)
+        results.append(fast.unwrap_volume(psi, grades))
+    assert_array_equal(*results)
+
+
 @given(scans(), st.sampled_from([1, 5]))
 def test_labels(scan, min_region):
     phase = fast.unwrap_volume(*scan)

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from calls import CYCLE, assert_whole_cycles, every_method, wrap
@@ -5,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 import tilephase
+from tilephase import datasets
 
 
 def field(shape=(12, 48, 56), noise=0.1):
@@ -87,3 +90,176 @@ def test_a_measured_volume_has_no_jumps_between_slices(real_data):
     # The last echo's first slice holds a singularity, around which some voxels must jump.
     jumps = np.mean(abs(np.diff(volume, axis=2)) > np.pi, axis=(0, 1, 2))
     assert (jumps <= [0, 1e-4, 1e-3]).all()
+
+
+def percent_right(phase, truth, scored):
+    cycles = np.rint((phase - truth)[scored] / CYCLE)
+    return 100 * np.unique(cycles, return_counts=True)[1].max() / cycles.size
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    ("shape", "noise", "masked", "least"),
+    [
+        ((40, 48, 48), 0.02, True, 99.5),
+        ((40, 48, 48), 0.5, True, 99),
+        ((16, 64, 64), 0.1, True, 99),
+        ((40, 48, 48), 0.1, False, 99.5),
+    ],
+)
+def test_a_head(shape, noise, masked, least, seed):
+    scene = datasets.mri_volume(shape, seed, echo_time=12.0, noise=noise)
+    phase = tilephase.unwrap(
+        scene.wrapped, mask=scene.mask if masked else None, weights=scene.coherence, volume_axis=0
+    )
+    has_signal = datasets.mri_volume(shape, seed, echo_time=12.0, noise=0).coherence > 0.3
+    assert percent_right(phase, scene.truth, has_signal) > least
+
+
+def test_echoes_carry_a_head_where_its_last_echo_alone_is_too_steep():
+    times = (3.0, 7.0, 14.0, 25.0, 40.0)
+    scene = datasets.mri_volume((24, 32, 32), echo_time=times, noise=0.02)
+    options = {"mask": scene.mask, "weights": scene.coherence, "volume_axis": 1}
+    together = tilephase.unwrap(scene.wrapped, echo_axis=0, echo_times=times, **options)
+    apart = tilephase.unwrap(scene.wrapped, **options)
+    assert percent_right(together, scene.truth, scene.mask) > 99.5
+    assert percent_right(apart[-1], scene.truth[-1], scene.mask[-1]) < 98
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_thin_noisy_vessel_that_winds_through_the_slices(seed):
+    z, y, x = np.indices((70, 30, 30))
+    off_centre = np.hypot(y - 15 - 8 * np.sin(z / 7), x - 15 - 8 * np.cos(z / 7)) / 2.3
+    truth = 0.3 * z + 2.5 * np.maximum(1 - off_centre**2, 0)
+    signal = np.exp(1j * truth) + np.random.default_rng(seed).normal(0, 0.45, (*truth.shape, 2)) @ [1, 1j]
+    phase = tilephase.unwrap(signal, mask=off_centre < 1, weights=abs(signal), volume_axis=0)
+    assert percent_right(phase, truth, off_centre < 1) > 99
+
+
+@pytest.mark.parametrize("backend", ["fast", "reference"])
+def test_an_island_without_residues_is_exact_however_rough(backend):
+    rng = np.random.default_rng(0)
+    truth = sum(np.ix_(*(np.cumsum(rng.uniform(-3.1, 3.1, side)) for side in (9, 12, 24))))
+    psi = wrap(truth)
+    psi[..., 15], psi[..., 16:] = np.nan, rng.uniform(-3, 3, (9, 12, 8))
+    assert np.ptp((tilephase.unwrap(psi, volume_axis=0, backend=backend) - truth)[..., :15]) < 1e-9
+
+
+def test_slices_with_offsets_of_their_own_are_each_unwrapped():
+    truth = field(noise=0.2) + np.random.default_rng(1).uniform(-np.pi, np.pi, (12, 1, 1))
+    for error in tilephase.unwrap(wrap(truth), volume_axis=0) - truth:
+        assert np.mean(abs(error - np.median(error)) < 1e-9) > 0.999
+
+
+def test_the_cut_from_a_singularity_goes_through_the_dark():
+    _, y, x = np.indices((6, 40, 40))
+    weights = np.where((abs(y - 19.5) < 2) & (x > 19), 0.05, 1)
+    phase = tilephase.unwrap(np.arctan2(y - 19.5, x - 19.5), weights=weights, volume_axis=0)
+    jumps = abs(np.diff(phase, axis=1)) > np.pi
+    assert jumps.any()
+    assert (np.minimum(weights[:, 1:], weights[:, :-1])[jumps] < 1).all()
+
+
+@pytest.mark.parametrize("thin", range(3))
+def test_a_single_slice_is_repaired_as_an_image(thin):
+    scene = datasets.insar(48)
+    image = tilephase.analyze(scene.wrapped, weights=scene.coherence, reference="median")
+    psi, weights = (np.expand_dims(array, thin) for array in (scene.wrapped, scene.coherence))
+    volume = tilephase.analyze(psi, weights=weights, volume_axis=0, reference="median")
+    assert_array_equal(volume.phase.squeeze(), image.phase)
+    assert_array_equal(volume.labels.squeeze(), image.labels)
+
+
+def test_memory_order_workers_and_company_make_no_difference():
+    scene = datasets.mri_volume((20, 30, 33), echo_time=[10.0, 20.0] * 4, noise=0.3)
+    series = tilephase.analyze(scene.wrapped, weights=scene.coherence, volume_axis=1, workers=2)
+    psi, weights = np.asfortranarray(scene.wrapped[3]), scene.coherence[3].astype(">f4")
+    for workers in 1, 3:
+        alone = tilephase.analyze(psi, weights=weights, volume_axis=0, workers=workers)
+        assert_array_equal(alone.phase, series.phase[3])
+        assert_array_equal(alone.labels, series.labels[3])
+
+
+def test_labels_do_not_cross_noise_or_cover_weights_of_zero():
+    truth = field((16, 30, 56))
+    psi, weights = wrap(truth), np.ones(truth.shape)
+    psi[..., 18:30] = np.random.default_rng(1).uniform(-np.pi, np.pi, (16, 30, 12))
+    weights[:, :3] = 0
+    result = tilephase.analyze(psi, weights=weights, volume_axis=0)
+    assert (result.labels[:, 3:, 33:] == 1).all()
+    assert (result.labels[:, 3:, :15] == 2).all()
+    assert not result.labels[:, :3].any()
+    assert not result.labels[..., 22:26].any()
+    assert np.ptp((result.phase - truth)[..., :15]) < 1e-9
+
+
+@every_method
+@pytest.mark.parametrize("gaps", ["wide", "slice", "scattered"])
+def test_bridges_level_the_islands(gaps, method):
+    z, y, x = np.indices((12, 16, 36))
+    truth = 0.5 * z + 0.3 * y + 0.8 * x
+    mask = {
+        "wide": abs(x - 18) > 5,
+        "slice": z != 5,
+        "scattered": np.random.default_rng(0).random(z.shape) < 0.15,
+    }[gaps]
+    result = tilephase.unwrap(wrap(truth), mask=mask, volume_axis=0, bridge=True, **method)
+    assert_allclose(result, np.where(mask, truth - truth[mask][0] + wrap(truth[mask][0]), np.nan), atol=1e-9)
+
+
+def test_a_bridge_does_not_smooth_over_a_masked_fault():
+    _, y, x = np.indices((4, 40, 40))
+    truth, mask = 3 * np.arctan2(y - 19.5, x - 25.0), (abs(y - 19.5) > 2) | (x > 30)
+    assert np.ptp((tilephase.unwrap(wrap(truth), mask=mask, volume_axis=0, bridge=True) - truth)[mask]) < 1e-9
+
+
+@every_method
+def test_types_units_and_what_an_analysis_reports(method):
+    truth = field((4, 16, 24), noise=0)
+    levels = np.rint(truth / CYCLE * 256).astype(int)
+    encoded = (levels - levels[0, 0, 0] + levels[0, 0, 0] % 256) * (CYCLE / 256)
+    for phase, options in [
+        (levels.astype(np.uint8), {}),
+        (np.ma.array(levels % 256 * 16, mask=False), {"period": 4096}),
+        (wrap(truth), {"variant": tilephase.Variant(encode=True, pad=True)}),
+    ]:
+        result = tilephase.analyze(phase, volume_axis=0, **options, **method)
+        assert_allclose(result.phase, encoded, atol=1e-5)
+        assert (type(result.phase), result.phase.dtype) == (
+            type(phase),
+            "f8" if phase.dtype == "f8" else "f4",
+        )
+        assert (len(result.tiles), result.residues.shape) == (4, (4, 15, 23))
+        assert result.timings["total"] > 0
+
+
+def test_a_wrong_unit_warns_and_a_weak_ramp_does_not():
+    with pytest.warns(tilephase.PhaseRangeWarning):
+        tilephase.unwrap(wrap(field()) / CYCLE, volume_axis=0)
+    weak = 0.01 * np.indices((12, 30, 30))[1]
+    assert_array_equal(tilephase.unwrap(weak, volume_axis=0), weak)
+
+
+@pytest.mark.parametrize("masked", [True, False])
+def test_memory(masked):
+    scene = datasets.mri_volume((48, 64, 64), noise=0.3)
+    tracemalloc.start()
+    tilephase.unwrap(
+        scene.wrapped, mask=scene.mask if masked else None, weights=scene.coherence, volume_axis=0
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 24 * scene.wrapped.size
+
+
+@pytest.mark.parametrize("weighted", [True, False])
+def test_measured_echoes_unwrapped_apart_lie_on_a_line(real_data, weighted):
+    nibabel = pytest.importorskip("nibabel")
+    psi, magnitude = (
+        np.asarray(nibabel.load(real_data / f"files/romeo/{name}.nii").dataobj.get_unscaled())
+        for name in ("Phase", "Mag")
+    )
+    bends = np.diff(
+        tilephase.unwrap(psi, weights=magnitude if weighted else None, axes=(0, 1), volume_axis=2), 2
+    )
+    assert np.sum(abs(bends - CYCLE * np.rint(np.median(bends) / CYCLE)) > np.pi) <= 46

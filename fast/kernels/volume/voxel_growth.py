@@ -10,9 +10,10 @@ Locals are annotated because inferred types would nest, and take minutes to comp
 """
 
 import numpy as np
-from definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
 from shared.numbering import callers_index
 from volume.states import DONE, OPEN, STATE_BITS, wrapped
+
+from definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
 
 LEVEL_AT = STATE_BITS + 8
 VOTES_AT = LEVEL_AT + 16 - COARSE_BITS
@@ -113,6 +114,29 @@ def enqueue(words, rim, heads, pool):
         pool[entry] = voxel
         pool[entry + 1] = heads[state]
         heads[state] = entry
+
+
+# pythran export purge(uint32[:], int32[:], int32[:])
+def purge(words, heads, pool):
+    """Free the entries of voxels that have left the rank under which they were queued; return how many."""
+    freed: int = 0
+    for state in range(OPEN + 1, DONE):
+        kept: int = 0
+        entry: int = int(heads[state])
+        while entry != 0:
+            following: int = int(pool[at(entry + 1)])
+            if state_of(words[at(pool[at(entry)])]) == state:
+                kept = entry
+            else:
+                if kept == 0:
+                    heads[state] = following
+                else:
+                    pool[at(kept + 1)] = following
+                pool[at(entry + 1)] = heads[FREE]
+                heads[FREE] = entry
+                freed += 1
+            entry = following
+    return freed
 
 
 # pythran export grow(uint32[:], int32[:], int64[:], int32[:], int32[:], int32[:], int)

@@ -5,8 +5,9 @@ a plane of them on either side. Passes go by the caller's order of axes, so any 
 """
 
 import numpy as np
-from definitions.volume import LEVELS, WINDOW
 from shared.elementary import angle, cosine, larger, nearest_whole, sine, smaller
+
+from definitions.volume import LEVELS, WINDOW
 
 LANES = 8
 # Room for the largest box. Complex values take two such rooms in a row.

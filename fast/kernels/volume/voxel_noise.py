@@ -1,6 +1,7 @@
 """Which windows of a volume are noisy. See reference/_volume/guide.py, and states.py for the layout."""
 
 import numpy as np
+
 from definitions.volume import NOISY, WINDOW
 
 

@@ -11,5 +11,6 @@ from ._cases import load_cases
 from ._corpus import corpus
 from ._generators import hologram, insar, mri, photograph, surface
 from ._scene import Scene
+from ._volumes import mri_volume
 
-__all__ = ["Scene", "corpus", "hologram", "insar", "load_cases", "mri", "photograph", "surface"]
+__all__ = ["Scene", "corpus", "hologram", "insar", "load_cases", "mri", "mri_volume", "photograph", "surface"]
