@@ -1,10 +1,14 @@
-"""Regions that are each unwrapped consistently."""
+"""Regions within which the cycles agree."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.fitted import FITTED, Labelling
+from ..._definitions.repair import PARCEL
+from ..._definitions.stages import Guide
+from .._repair.flat import flat_floats, flat_phase
 from .._runtime.build import kernels
 from .._runtime.inputs import packed
 from .._runtime.runs import runs_of
@@ -12,16 +16,25 @@ from .._runtime.runs import runs_of
 _kernels = kernels("labels")
 
 
-def labels(psi: NDArray[Any], phase: NDArray[Any], min_region: int) -> NDArray[np.uint32]:
-    """As `tilephase.reference._regions.labels.labels`; `psi` is radians of the same type as `phase`."""
-    width = phase.shape[1]
-    marks, trusted = np.empty((2, phase.size), np.int16)
-    _kernels.mark_breaks(psi.reshape(-1), packed(phase, psi.dtype).reshape(-1), width, marks)
-    _kernels.mark_trusted(marks, width, trusted)
+def labels(
+    phase: NDArray[Any],
+    guide: Guide,
+    weights: NDArray[Any] | None,
+    min_region: int,
+    rule: Labelling = FITTED.labelling,
+) -> NDArray[np.uint32]:
+    """As the reference's `labels`."""
+    height, width = phase.shape
+    values, strength = packed(phase, phase.dtype.char).reshape(-1), flat_floats(weights)
+    marks, trusted = np.empty(phase.size, np.uint8), np.empty(phase.size, np.uint8)
+    ends = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.int32)
+    _kernels.mark_tears(values, flat_phase(guide.phase), strength, width, rule.outlier, marks, ends)
+    _kernels.mark_trusted(marks, flat_floats(guide.evidence), strength, width, ends, rule, trusted)
     bounds, kinds = runs_of(trusted.reshape(phase.shape))
-    parents, sizes = np.arange(len(kinds), dtype=np.int32), np.zeros(len(kinds), np.int32)
-    _kernels.measure_regions(bounds, kinds != 0, width, parents, sizes)
+    roots, sizes = np.empty(len(kinds), np.int32), np.zeros(len(kinds), np.int32)
+    _kernels.measure_regions(bounds, kinds, marks, width, roots, sizes)
     kept = np.flatnonzero(sizes >= min_region)
-    numbers = np.zeros(len(kinds), np.uint32)
+    numbers, numbered = np.zeros(len(kinds), np.uint32), np.empty(phase.shape, np.uint32)
     numbers[kept[np.argsort(-sizes[kept], kind="stable")]] = np.arange(1, len(kept) + 1)
-    return np.repeat(numbers[parents], np.diff(bounds)).reshape(phase.shape)
+    _kernels.write_labels(bounds, numbers[roots], marks, numbered.reshape(-1))
+    return numbered

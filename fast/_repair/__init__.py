@@ -1,1 +1,7 @@
-"""The default route: cancel every residue, then integrate. Not in the report."""
+"""The default route: guide, pricing, flow, integrate. Not in the report."""
+
+from .flow import find_cuts
+from .guide import make_guide
+from .integrate import integrate
+
+__all__ = ["find_cuts", "integrate", "make_guide"]

@@ -9,32 +9,33 @@ from .._runtime.build import kernels
 from .._runtime.inputs import radians
 from .._runtime.runs import runs_of
 from .._runtime.threads import run_parts
-from .repair import Repair
 
 _kernels = kernels("integrate")
 
-_TRUSTED = 2
-
 
 def integrate(
-    psi: NDArray[Any], valid: NDArray[np.bool_] | None, repaired: Repair, workers: int = 1
+    psi: NDArray[Any],
+    valid: NDArray[np.bool_] | None,
+    guide: NDArray[Any],
+    added: NDArray[Any] | None,
+    workers: int = 1,
 ) -> NDArray[Any]:
     """As `tilephase.reference._repair.integrate.integrate`."""
     height, width = psi.shape
-    guide = repaired.guide.reshape(-1)
-    added = np.empty(0, np.int16) if repaired.added is None else repaired.added.reshape(-1)
+    flat = guide.reshape(-1)
+    more = np.empty(0, np.int16) if added is None else added.reshape(-1)
     cycles = np.empty(psi.size, np.int32)
-    run_parts(lambda *rows: _kernels.sum_rows(guide, added, width, *rows, cycles), height, workers)
+    run_parts(lambda *rows: _kernels.sum_rows(flat, more, width, *rows, cycles), height, workers)
 
-    if repaired.trusted is None:
-        bounds, kinds = np.arange(height + 1) * width, np.full(height, _TRUSTED, np.uint8)
+    if valid is None:
+        bounds, kinds = np.arange(height + 1) * width, np.ones(height, np.bool_)
     else:
-        bounds, kinds = runs_of(np.add(repaired.trusted, True if valid is None else valid, dtype=np.uint8))
+        bounds, kinds = runs_of(valid)
     parents, rises = np.arange(len(kinds), dtype=np.int32), np.zeros(len(kinds), np.int32)
-    _kernels.join_runs(guide, added, width, cycles, bounds, kinds, parents, rises)
+    _kernels.join_runs(flat, more, width, cycles, bounds, kinds, parents, rises)
 
     wrapped = radians(psi).reshape(-1)
-    smoothed = np.empty(0, np.float32) if repaired.guide is psi else guide
+    smoothed = np.empty(0, np.float32) if guide is psi else flat
     _kernels.anchor_runs(wrapped, smoothed, cycles, bounds, parents, rises)
     phase = np.empty_like(wrapped)
     run_parts(

@@ -23,6 +23,12 @@ generated_modules += custom_target(
   install_dir: [package / 'fast', false, false, false, false],
   install_tag: 'python-runtime',
 )
+generated_modules += custom_target(
+  'fourier_codelets',
+  input: '../generator/fourier_codelets.py',
+  output: 'fourier_codelets.py',
+  command: [py, '-B', '@INPUT@', '@OUTPUT@'],
+)
 
 # Each folder lists those of its modules that export something. Their names are unique across folders.
 kernel_sources = []

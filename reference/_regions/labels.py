@@ -1,38 +1,68 @@
-"""Regions that are each unwrapped consistently. Not in the report."""
+"""Regions within which the cycles agree. Not in the report."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._tiled.differences import Floats, differences
+from ..._definitions.fitted import FITTED, Labelling
+from ..._definitions.repair import DOUBT_REACH, PARCEL
+from ..._definitions.stages import Guide
+from .._repair.squares import Flags, by_pixel, square_sums
+from .._tiled.differences import Floats, radians, wrap
 
-WINDOW = 7
+
+def unwrapped_guide(phase: NDArray[Any], guide: Guide) -> Floats:
+    """The guide, with the cycles that bring it nearest to the unwrapped phase."""
+    smooth: Floats = phase + wrap(radians(guide.phase) - phase)
+    return smooth
 
 
-def labels(psi: Floats, phase: Floats, min_region: int) -> NDArray[np.uint32]:
-    """Number the regions of trusted pixels, largest first; 0 elsewhere. `phase` is NaN where invalid.
+def crowding(across: Flags, along: Flags, valid: Flags) -> Floats:
+    """The density of residues in the 3×3 parcels around each pixel. A tear can end only at one."""
+    ends = np.pad(across[:-1] ^ across[1:] ^ along[:, :-1] ^ along[:, 1:], (0, 1))
+    whole = np.pad(valid[:-1, :-1] & valid[:-1, 1:] & valid[1:, :-1] & valid[1:, 1:], (0, 1))
+    count = ndimage.convolve(square_sums(ends & whole, PARCEL), np.ones((3, 3), int), mode="nearest")
+    return by_pixel(count / (3 * PARCEL) ** 2, PARCEL, valid.shape)
 
-    A break is an edge on which the unwrapped difference departs from the observed one by more than a
-    quarter of a cycle. A pixel is trusted if it is at no break, and at most 40% of the valid pixels in
-    the window around it are.
+
+def in_doubt(smooth: Floats, guide: Guide, weights: NDArray[Any] | None, rule: Labelling) -> Flags:
+    """The pixels beside a tear, and those with too little evidence for their weight."""
+    valid = ~np.isnan(smooth)
+    across, along = (abs(np.diff(smooth, axis=axis)) > np.pi + 1e-3 for axis in (1, 0))
+    evidence = (1 if guide.evidence is None else guide.evidence) * (
+        1 - crowding(across, along, valid) / rule.crowding
+    )
+    doubt: Flags = evidence < rule.evidence + rule.weakness * (0 if weights is None else 1 - weights)
+    doubt[:, :-1] |= across
+    doubt[:, 1:] |= across
+    doubt[:-1] |= along
+    doubt[1:] |= along
+    return doubt & valid
+
+
+def labels(
+    phase: NDArray[Any],
+    guide: Guide,
+    weights: NDArray[Any] | None,
+    min_region: int,
+    rule: Labelling = FITTED.labelling,
+) -> NDArray[np.uint32]:
+    """Number the regions, largest first; 0 elsewhere. `phase` is unwrapped, and NaN where invalid.
+
+    A neck between doubtful areas is left out too, since a cut could move across it cheaply.
     """
-    right, down = differences(psi)
-    across, along = (
-        abs(np.diff(phase, axis=1) - right) > np.pi / 2,
-        abs(np.diff(phase, axis=0) - down) > np.pi / 2,
+    smooth = unwrapped_guide(phase, guide)
+    if weights is not None:
+        smooth[weights == 0] = np.nan
+    valid, doubt = ~np.isnan(smooth), in_doubt(smooth, guide, weights, rule)
+    window = np.ones((2 * DOUBT_REACH + 1,) * 2, int)
+    doubt_near, valid_near = (
+        ndimage.convolve(1 * flags, window, mode="constant") for flags in (doubt, valid)
     )
-    broken = np.zeros(phase.shape, np.bool_)
-    broken[:, :-1] |= across
-    broken[:, 1:] |= across
-    broken[:-1] |= along
-    broken[1:] |= along
-
-    valid = ~np.isnan(phase)
-    window = np.ones((WINDOW, WINDOW), int)
-    broken_near, valid_near = (
-        ndimage.convolve(a.astype(int), window, mode="constant") for a in (broken, valid)
-    )
-    regions, _ = ndimage.label(valid & ~broken & (5 * broken_near <= 2 * valid_near))
+    regions, _ = ndimage.label(valid & ~doubt & (5 * doubt_near <= 2 * valid_near))
+    regions[abs(smooth - phase) > rule.outlier] = 0
 
     sizes = np.bincount(regions.ravel())
     sizes[0] = 0

@@ -1,76 +1,98 @@
-"""What it costs to add a cycle to each wrapped difference, or to remove one. Not in the report.
+"""What it costs to add a cycle to each of the guide's differences, or to remove one.
 
 If a difference is Gaussian about the local slope, and deviates from it by d, then a cycle more or less
-costs π ± d, up to a factor. The factor says how far the edge can be trusted, and comes from one of two
-models, mixed according to how much the slope varies within the edge's block. Their constants were
-fitted on generated scenes.
+costs π ± d, up to a factor. That factor is the trust in the edge's pixels, and falls as the edge gets odder.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._tiled.differences import Floats, Phase, differences, radians
-from .smoothing import HALO, Flags, Phasors, blocks, window_means
+from ..._definitions.fitted import FITTED, Model, Pricing
+from ..._definitions.repair import (
+    BLOCKED,
+    BRIDGE_WEIGHT,
+    COST_SCALE,
+    HIGHEST_COST,
+    LEAST_WEIGHT,
+    SLOPE_WINDOW,
+    SQUARE,
+    STILL,
+)
+from ..._definitions.stages import Guide
+from .._tiled.differences import Floats, Integers, radians, wrap
+from .squares import Flags, Phasors, by_pixel, following, ramp, square_sums, steps, twists
 
-SCALE = 2048  # costs are whole numbers
-HIGHEST = 32767
-CALM, ROUGH = 0.45, 0.65  # the variation of the slope at which the rough model starts and takes over
-SIGNS = np.array([1, -1])  # the last axis of a cost: adding a cycle, removing one
+
+def pixel_trust(guide: Guide, valid: Flags, weights: NDArray[Any] | None) -> Floats:
+    weight = np.where(valid, 1 if weights is None else weights + LEAST_WEIGHT, BRIDGE_WEIGHT)
+    return weight if guide.evidence is None else weight * guide.evidence
 
 
-def local_mean(steps: Phasors, side: int) -> Phasors:
-    """The mean of the live steps in a square. A nearly empty square counts as incoherent."""
-    square = np.ones((side, side))
-    live = ndimage.convolve((steps != 0) * 1.0, square, mode="constant")
-    mean: Phasors = ndimage.convolve(steps, square, mode="constant") / np.maximum(live, side**2 / 3)
-    return mean[..., None]
+def square_means(values: NDArray[Any], counted: Flags) -> NDArray[Any]:
+    """At each pixel, the mean over the counted pixels of its square."""
+    means = square_sums(values * counted, SQUARE) / np.maximum(square_sums(counted, SQUARE), 1)
+    return by_pixel(means, SQUARE, values.shape)
 
 
-def piecewise_smooth(steps: Phasors, difference: Floats, axis: int) -> tuple[Floats, Floats]:
-    """Trust and deviation where the phase is smooth but for sharp lines: anything odd is cheap to cut."""
-    near, wide = local_mean(steps, 3), local_mean(steps, 5)
-    slope = np.angle(wide + 0.6)
+def local_model(z: Phasors, pricing: Pricing) -> Model:
+    """Each square mixes the calm model and the rough one, by how much its slope varies."""
+    right, down = (abs(square_means(steps(z, axis), twists(z) != 0)) for axis in (1, 0))
+    rough = ramp(1 - np.sqrt(right * down), pricing.calm_until, pricing.rough_span)
+    return Model(*(a + rough * (b - a) for a, b in zip(pricing.calm, pricing.rough, strict=True)))
+
+
+def local_sharpness(z: Phasors, pricing: Pricing) -> Floats:
+    """About the inverse of the noise's variance where that is small, and next to nothing elsewhere."""
+    twist = twists(z)
+    sharpness: Floats = pricing.sharpness * square_means(twist.real > STILL, twist != 0) ** 4
+    return sharpness
+
+
+def mean_step(step: Phasors) -> Phasors:
+    """Over the live edges in a window. A nearly empty window counts as incoherent."""
+    total, live = (ndimage.uniform_filter(a, SLOPE_WINDOW, mode="constant") for a in (step, abs(step)))
+    mean: Phasors = total / np.maximum(live, 1 / 3)
+    return mean
+
+
+def cycle_costs(step: Phasors, difference: Floats, axis: int, model: Model, sharpness: Floats) -> Floats:
+    """Of a cycle more and of one less, along a last axis, on the edges along `axis` at full trust."""
+    mean = mean_step(step)
+    slope = np.angle(mean + model.flatness)
     deviation = difference - slope
-    # A line also shows in the two parallel edges beside this one, and three are less noisy than one.
-    abreast = np.angle(ndimage.convolve1d(steps, np.ones(3), axis, mode="constant"))[..., None] - slope
-    oddness = 0.55 * deviation**2 + 0.5 * abreast**2 + 0.6 * SIGNS * difference
-    return abs(near) ** 3 * abs(wide) ** 4 * np.exp(-oddness), deviation
+    beside, live = (ndimage.uniform_filter1d(a, 3, 1 - axis, mode="constant") for a in (step, abs(step)))
+    oddness = (
+        model.deviation * deviation**2
+        + model.abreast * abs(beside - live * mean) ** 2
+        + model.incoherence * (1 - abs(mean) ** 2)
+        + model.constant
+    )
+    lean = model.steepness * difference - model.aliasing * slope
+    faintness = 1 + sharpness * abs(step - mean) ** 2
+    costs = [np.exp(-oddness - sign * lean) * np.maximum(np.pi + sign * deviation, 0) for sign in (1, -1)]
+    return np.stack(costs / faintness, axis=-1)
 
 
-def rough(steps: Phasors, difference: Floats) -> tuple[Floats, Floats]:
-    """Trust and deviation on rough terrain: a steep slope may be aliased, so reversing it is cheap."""
-    mean = local_mean(steps, 7)
-    slope = np.angle(mean + 0.05)
-    deviation = difference - slope
-    oddness = 0.4 * deviation**2 + SIGNS * (0.45 * deviation - 0.7 * slope)
-    return 0.07 * abs(mean) ** 0.5 * np.exp(-oddness), deviation
+def edge_costs(
+    guide: Guide, valid: Flags, weights: NDArray[Any] | None, bridge: bool, pricing: Pricing = FITTED.pricing
+) -> Integers:
+    """(2, H, W, 2): rightward or downward, from each pixel, of a cycle more or less.
 
-
-def roughness(z: Phasors) -> Floats:
-    """The share of the rough model at each pixel, from 0 to 1."""
-    shares, padded = np.zeros((*z.shape, 1)), np.pad(z, HALO)
-    for block, window in blocks(z.shape):
-        means = window_means(padded[window])
-        shares[block] = np.interp(1 - abs(means.right * means.down) ** 0.5, [CALM, ROUGH], [0, 1])
-    return shares
-
-
-def edge_costs(guide: Phase, valid: Flags, weights: Floats) -> Floats:
-    """Costs (2, H, W, 2): rightward or downward, from each pixel, of a cycle more or less. NaN if dead."""
-    z = valid * np.exp(1j * radians(guide))
-    share = roughness(z)
-    costs = np.empty((2, *z.shape, 2))
-    for axis, observed in enumerate(differences(guide)):
-        # Rightward edges lie along the image's axis 1, and side by side along its axis 0.
-        margin = [(0, axis), (0, 1 - axis)]
-        start, end = (np.s_[:-1], np.s_[1:]) if axis else (np.s_[:, :-1], np.s_[:, 1:])
-        steps, difference = np.pad(z[end] * z[start].conj(), margin), np.pad(observed, margin)[..., None]
-        weight = np.pad(np.minimum(weights[start], weights[end]), margin)[..., None]
-        models = (1 - share, piecewise_smooth(steps, difference, axis)), (share, rough(steps, difference))
-        cost = sum(
-            part * (weight * trust + 1e-4) * np.maximum(np.pi + SIGNS * deviation, 0)
-            for part, (trust, deviation) in models
-        )
-        whole = np.minimum(np.floor(SCALE * cost + 1.5), HIGHEST)
-        costs[axis] = np.where(steps[..., None] != 0, whole, np.nan)
-    return costs
+    A cut follows the rim of a hole for nothing, and has no business inside.
+    """
+    live, phase = valid | bridge, radians(guide.phase)
+    z, trust = live * np.exp(1j * phase), pixel_trust(guide, valid, weights)
+    model, sharpness = local_model(z, pricing), local_sharpness(z, pricing)
+    costs = []
+    for axis in 1, 0:
+        both = np.minimum(trust, following(trust, axis))
+        at_border = np.isin(np.indices(z.shape)[1 - axis], [0, z.shape[1 - axis] - 1])
+        factor = COST_SCALE * both * (1 + pricing.border * both**2 * at_border)
+        cost = cycle_costs(steps(z, axis), wrap(following(phase, axis) - phase), axis, model, sharpness)
+        whole = np.minimum(1 + np.floor(factor[..., None] * cost), HIGHEST_COST)
+        ends = (1 * live + following(live, axis))[..., None]
+        costs.append(np.select([ends == 2, ends == 1], [whole, 0], BLOCKED))
+    return np.array(costs, np.int64)

@@ -13,7 +13,7 @@ from ._definitions.volume import BEST
 from ._image import Image, prepare
 from ._offsets import centre, islands_of, pin
 from ._periodic import Extend, unwrap_periodic
-from ._pipeline import label_image, unwrap_image
+from ._pipeline import label_image, least_region, solve_image
 from ._settings import MEDIAN, Settings
 from ._stopwatch import Stopwatch
 from ._units import unit_complaint
@@ -50,11 +50,6 @@ def unwrap_field(one: Stack, settings: Settings, workers: int, watch: Stopwatch,
     return field
 
 
-def least_region(pixels: int) -> int:
-    """The default of `min_region`."""
-    return max(1, min(100, pixels // 100))
-
-
 def _apply_reference(field: Field, settings: Settings, periodic: tuple[int, ...]) -> None:
     phase, weights, reference = field.phase, field.weights, settings.reference
     islands, _ = islands_of(phase, settings, periodic)
@@ -69,15 +64,15 @@ def _apply_reference(field: Field, settings: Settings, periodic: tuple[int, ...]
 def _image_field(
     one: Stack, settings: Settings, periodic: tuple[int, ...], workers: int, watch: Stopwatch, labelled: bool
 ) -> Field:
-    weighted = settings.repair or labelled or bool(periodic)
+    weighted = settings.repair or settings.bridge or labelled or bool(periodic)
     image = prepare(one.phase, one.mask, one.weights, settings.period, workers, weighted)
     if periodic:
         phase, label = _periodic_image(image, settings, periodic, workers, watch)
     else:
-        phase = unwrap_image(image, settings, workers, watch)
+        phase, guide = solve_image(image, settings, workers, watch)
 
         def label(min_region: int, /) -> NDArray[np.uint32]:
-            return label_image(image, phase, settings, min_region)
+            return label_image(image, phase, settings, min_region, guide)
 
     return Field(phase, image.psi, image.weights, label, unit_complaint(image), image)
 
@@ -90,8 +85,8 @@ def _periodic_image(
             name: extend(part) for name, part in image._asdict().items() if isinstance(part, np.ndarray)
         }
         wider = image._replace(**arrays)  # type: ignore[arg-type]
-        phase = unwrap_image(wider, opened, workers, watch)
-        return phase, label_image(wider, phase, opened, 1)
+        phase, guide = solve_image(wider, opened, workers, watch)
+        return phase, label_image(wider, phase, opened, 1, guide)
 
     weights = image.valid if image.weights is None else image.weights
     weights = np.ones(image.psi.shape, np.bool_) if weights is None else weights

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ._arguments import Stack
 from ._echoes import unwrap_echoes
-from ._fields import least_region, unwrap_field
+from ._fields import unwrap_field
 from ._image import Image, output_dtype, prepare
+from ._pipeline import least_region
 from ._settings import Settings
 from ._stopwatch import Stopwatch
 from ._tiled_route import residues_of, tiles_of

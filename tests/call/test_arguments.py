@@ -57,7 +57,7 @@ LAST_IS_NEGATIVE = np.r_[np.nan, np.ones(STACK.size - 2), -1].reshape(STACK.shap
     ],
 )
 def test_refused_before_any_work(call, phase, options, error, message, monkeypatch):
-    monkeypatch.setattr(_fields, "unwrap_image", lambda *_: pytest.fail("work began"))
+    monkeypatch.setattr(_fields, "solve_image", lambda *_: pytest.fail("work began"))
     with pytest.raises(error, match=message):
         call(phase, **options)
 

@@ -1,77 +1,159 @@
-"""Regions of trustworthy pixels. See reference/_regions/labels.py for the rule."""
+"""Regions within which the cycles agree. See reference/_regions/labels.py for the rule.
+
+Arrays are flat, and `weights` and `evidence` may be empty.
+"""
 
 import numpy as np
-from shared.runs import contacts, unite
-from shared.wrapping import wrapped_difference
+from shared.elementary import ZERO, nearest_whole
+from shared.runs import join_alike
 
-REACH = 3
-# Counts of valid pixels and of those at a break share a number: the first are its low byte.
-AT_BREAK = 256
+from definitions.repair import DOUBT_REACH, PARCEL
+
+# The bits of `marks`.
+VALID = 1
+TORN = 2
+OUTLIER = 4
+
+CYCLE = np.float32(2 * np.pi)
 
 
-def is_break(psi_p, psi_q, phase_p, phase_q):
+def is_tear(guide_p, guide_q, cycles_p, cycles_q):
     """1 or 0; 0 where either pixel is NaN."""
-    return np.int32(abs((phase_q - phase_p) - wrapped_difference(psi_p, psi_q)) > np.float32(np.pi / 2))
+    return np.int32(abs((guide_q - guide_p) + CYCLE * (cycles_q - cycles_p)) > np.float32(np.pi + 1e-3))
 
 
-# pythran export mark_breaks(float32[:], float32[:], int, int16[:])
-# pythran export mark_breaks(float64[:], float64[:], int, int16[:])
-def mark_breaks(psi, phase, width, marks):
-    """Fill `marks` with 0 at invalid pixels, 1 at sound ones and 1 + AT_BREAK beside a break."""
-    height = len(psi) // width
-    across = np.zeros(width + 1, np.int32)
-    down = np.zeros(width, np.int32)
-    broken = np.zeros(width, np.int32)
+def count_cycles(phase, guide, weights, first, outlier, cycles, flags):
+    """For one row: the cycles from the guide to the phase, NaN where invalid; and VALID and OUTLIER."""
+    # omp simd
+    for x in range(len(cycles)):
+        turns = np.float32(phase[first + x] - guide[first + x]) * np.float32(0.5 / np.pi)
+        cycles[x] = nearest_whole(turns)
+        flags[x] = np.int32(abs(turns - cycles[x]) > outlier) * np.int32(OUTLIER)
+    if len(weights) > 0:
+        # omp simd
+        for x in range(len(cycles)):
+            cycles[x] += ZERO if weights[first + x] > ZERO else np.float32(np.nan)
+
+
+# pythran export mark_tears(float32[:], float32[:], float32[:], int, float, uint8[:], int32[:, :] order(C))
+# pythran export mark_tears(float64[:], float32[:], float32[:], int, float, uint8[:], int32[:, :] order(C))
+def mark_tears(phase, guide, weights, width, outlier, marks, ends):
+    """Fill `marks`, and count in `ends` the cells of each parcel at which a tear ends."""
+    height, limit = len(phase) // width, np.float32(outlier / (2 * np.pi))
+    cycles, above = np.empty(width, np.float32), np.full(width, np.nan, np.float32)
+    flags, across, across_above = np.empty(width, np.int32), np.zeros(width + 1, np.int32), np.zeros(width + 1, np.int32)
+    down, whole, columns = np.empty(width, np.int32), np.empty(width, np.int32), np.zeros(width + PARCEL, np.int32)
     for y in range(height):
-        first = abs(y * width)
-        below = abs(first + width if y + 1 < height else first)
+        first, before = abs(y * width), abs(max(y - 1, 0) * width)
+        count_cycles(phase, guide, weights, first, limit, cycles, flags)
         # omp simd
         for x in range(width - 1):
-            across[x + 1] = is_break(
-                psi[first + x], psi[first + x + 1], phase[first + x], phase[first + x + 1]
-            )
+            across[x + 1] = is_tear(guide[first + x], guide[first + x + 1], cycles[x], cycles[x + 1])
         # omp simd
         for x in range(width):
-            here = is_break(psi[first + x], psi[below + x], phase[first + x], phase[below + x])
-            broken[x] = across[x] | across[x + 1] | down[x] | here
-            down[x] = here
+            down[x] = is_tear(guide[before + x], guide[first + x], above[x], cycles[x])
+            whole[x] = np.int32(above[x] + cycles[x] == above[x] + cycles[x])
+            flags[x] |= np.int32(cycles[x] == cycles[x]) | np.int32(TORN) * (across[x] | across[x + 1] | down[x])
+            above[x] = cycles[x]
+        # omp simd
+        for x in range(width - 1):
+            columns[x] += (across[x + 1] ^ across_above[x + 1] ^ down[x] ^ down[x + 1]) & whole[x] & whole[x + 1]
+            across_above[x + 1] = across[x + 1]
         # omp simd
         for x in range(width):
-            valid = np.int32(phase[first + x] == phase[first + x])
-            marks[first + x] = valid + np.int32(AT_BREAK) * broken[x]
+            marks[first + x] = flags[x]
+        # omp simd
+        for x in range(width):
+            marks[before + x] |= np.uint8(np.int32(TORN) * down[x])
+        if y > 0 and (y % PARCEL == 0 or y == height - 1):
+            for j in range(ends.shape[1]):
+                count = 0
+                for x in range(PARCEL):
+                    count += int(columns[PARCEL * j + x])
+                ends[(y - 1) // PARCEL, j] = count
+            columns[:] = 0
 
 
-# pythran export mark_trusted(int16[:], int, int16[:])
-def mark_trusted(marks, width, trusted):
-    """1 where a pixel is sound and at most 40% of the valid pixels within REACH are at a break."""
-    height = len(marks) // width
-    columns = np.zeros(width + 2 * REACH, np.int16)
-    for y in range(-REACH, height):
-        entering, leaving, row = abs((y + REACH) * width), abs((y - REACH - 1) * width), abs(y * width)
-        if y + REACH < height:
-            for x in range(width):
-                columns[x + REACH] += marks[entering + x]
-        if y - REACH > 0:
-            for x in range(width):
-                columns[x + REACH] -= marks[leaving + x]
-        if y >= 0:
+def spread_credit(ends, row, crowding, credit):
+    """What is left of the evidence in each column of a row of parcels."""
+    above, below, last = max(row - 1, 0), min(row + 1, ends.shape[0] - 1), ends.shape[1] - 1
+    for j in range(last + 1):
+        count = 0
+        for step in range(3):
+            column = min(max(j + step - 1, 0), last)
+            count += int(ends[above, column] + ends[row, column] + ends[below, column])
+        left = np.float32(1 - count / (9 * PARCEL * PARCEL * crowding))
+        for x in range(PARCEL):
+            credit[PARCEL * j + x] = left
+
+
+def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place):
+    """2 for a pixel that is not in doubt, −3 for one that is, and 0 if it is invalid."""
+    least, weakness = np.float32(rule[0]), np.float32(rule[1])
+    if len(evidence) > 0:
+        # omp simd
+        for x in range(len(margins)):
+            margins[x] = evidence[first + x] * credit[x] - least
+    else:
+        # omp simd
+        for x in range(len(margins)):
+            margins[x] = credit[x] - least
+    if len(weights) > 0:
+        # omp simd
+        for x in range(len(margins)):
+            margins[x] -= weakness * (np.float32(1) - weights[first + x])
+    # omp simd
+    for x in range(len(margins)):
+        mark = np.int32(marks[first + x])
+        doubt = np.int32(margins[x] < ZERO) | (mark >> np.int32(1) & np.int32(1))
+        votes[place + x] = (mark & np.int32(VALID)) * (np.int32(2) - np.int32(5) * doubt)
+
+
+# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float), uint8[:])
+def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
+    """1 where a pixel is not in doubt, nor more than 2/5 of the valid ones within reach."""
+    height, ring = len(marks) // width, 2 * DOUBT_REACH + 2
+    credit, margins = np.empty(width + PARCEL, np.float32), np.empty(width, np.float32)
+    # The votes of the last rows, each at its number modulo `ring`; and their sums down the window.
+    votes, columns = np.zeros(ring * width, np.int16), np.zeros(width + 2 * DOUBT_REACH, np.int16)
+    for y in range(height + DOUBT_REACH):
+        entering, leaving = abs(y % ring * width), abs((y + 1) % ring * width)
+        if y >= height:
+            votes[entering : entering + width] = 0
+        else:
+            if y % PARCEL == 0:
+                spread_credit(ends, y // PARCEL, rule[2], credit)
+            vote_row(marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering)
+        # omp simd
+        for x in range(width):
+            columns[x + DOUBT_REACH] += votes[entering + x] - votes[leaving + x]
+        if y >= DOUBT_REACH:
+            row, own = abs((y - DOUBT_REACH) * width), abs((y - DOUBT_REACH) % ring * width)
             # omp simd
             for x in range(width):
                 total = np.int16(0)
-                for i in range(2 * REACH + 1):
+                for i in range(2 * DOUBT_REACH + 1):
                     total += columns[x + i]
-                trusted[row + x] = np.int16(marks[row + x] == 1) & np.int16(
-                    np.int16(5 * (total >> 8)) <= np.int16(2 * (total & 255))
-                )
+                trusted[row + x] = np.uint8(votes[own + x] > np.int16(0)) & np.uint8(total >= np.int16(0))
 
 
-# pythran export measure_regions(int64[:], bool[:], int, int32[:], int32[:])
-def measure_regions(bounds, trusted, width, parents, sizes):
+# pythran export measure_regions(int64[:], uint8[:], uint8[:], int, int32[:], int32[:])
+def measure_regions(bounds, trusted, marks, width, roots, sizes):
     """Point each run at its region's first run, whose entry in `sizes` (all 0 before) gets the area."""
-    for above, run, _ in contacts(bounds, width):
-        if trusted[above] and trusted[run]:
-            unite(parents, sizes, above, run, 0)
-    for run in range(len(parents)):
-        parents[run] = parents[parents[run]]
+    join_alike(bounds, trusted, width, roots)
+    for run in range(len(roots)):
         if trusted[run]:
-            sizes[parents[run]] += bounds[run + 1] - bounds[run]
+            first, outliers = abs(bounds[run]), np.int32(0)
+            # omp simd reduction(+:outliers)
+            for x in range(bounds[run + 1] - first):
+                outliers += np.int32(marks[first + x] >= np.uint8(OUTLIER))
+            sizes[roots[run]] += bounds[run + 1] - first - outliers
+
+
+# pythran export write_labels(int64[:], uint32[:], uint8[:], uint32[:])
+def write_labels(bounds, numbers, marks, labels):
+    for run in range(len(numbers)):
+        first, number = abs(bounds[run]), numbers[run]
+        # omp simd
+        for x in range(bounds[run + 1] - first):
+            labels[first + x] = number * np.uint32(marks[first + x] < np.uint8(OUTLIER))

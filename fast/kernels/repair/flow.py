@@ -1,104 +1,187 @@
-"""Minimum-cost flow by successive shortest paths. The layout of the arrays is in network.py.
+"""Grow the forest of cuts. reference/_repair/flow.py explains it, and pricing.py the edges and `terms`.
 
-Each residue searches outward until it meets an opposite charge or the ground. Potentials on the cells
-keep every move's reduced cost non-negative, so the flow stays optimal whatever the order of the searches,
-and a search that is given up changes nothing.
+Cell `(y + 1) * W + x` has pixel (y, x) as its upper left corner. The first and last rows of cells and the
+last column lie beyond the image; that column also serves as the one to the left of the next row.
+
+A move is `cell << 3 | again << 2 | direction`, and its key on the frontier is `time << 35 | move`.
 """
 
-from repair.network import (
-    ADDED,
-    AT_START,
-    COSTS,
-    DISTANCES,
-    EXCESS,
-    GROUND,
-    ORDINARY,
-    REACHED,
-    RINGS,
-    carry,
-    first_cost,
-    forget,
-    offer,
-    search,
-    trace,
-)
-from repair.window import WIDTH
+import numpy as np
+from repair.pricing import price_square, scratch_planes
+from shared.frontier import pop, push
+
+from definitions.repair import BLOCKED, FIRST_TERRITORY, FREE, GROUND, LATEST, WALL
+
+# `ways` has a bit for each direction that a cell has tried, and above them the one it was entered in.
+ENTRY_SHIFT = 4
+
+AGAIN = 4
+MOVE_BITS = 35
+NEVER = 2**63 - 1
+CUT = 1 << 16 | 1  # the entry in `costs` of an edge that is free both ways
+
+# The columns of `clusters`. The first four count only at a root.
+PARENT = 0
+CHARGE = 1
+RESTING_SINCE = 2
+WAITING = 3  # its last waiting move, from 1
+DEGREE = 4
+MEETINGS = 5  # the numbers of its meetings, combined by exclusive or: with one left, that is it
+LOAD = 6
 
 
-def reduced_cost(network, potentials, sign, cell, neighbour, edge, change):
-    """What it costs to move a charge of this sign; undoing an earlier move refunds it."""
-    change *= sign
-    undoes = network[ADDED][edge] * change < 0
-    cost = -first_cost(network[COSTS], edge, -change) if undoes else first_cost(network[COSTS], edge, change)
-    return cost + sign * (int(potentials[cell]) - int(potentials[neighbour]))
+def stride(direction, width):
+    reach = 1 if direction & 1 else width
+    return reach if direction & 2 else -reach
 
 
-def absorbs(network, cell, sign, in_strip):
-    """Within a strip any void takes a charge, to pass it on later."""
-    kind = network[RINGS][cell]
-    return network[EXCESS][cell] * sign < 0 or kind == GROUND or (in_strip and kind != ORDINARY)
+def edge_of(cell, direction, width, size):
+    return cell - width + max(stride(direction, width), 0) + (direction & 1) * size
 
 
-def out_of_bounds(marks, cell, first, last, most):
-    return not first <= cell < last or len(marks[REACHED]) > most
+def change_of(direction):
+    """The cycles that a positive charge adds to the edge."""
+    return ((direction + 1) & 2) - 1
 
 
-def send_charge(image, network, marks, potentials, source, first, last, most, in_strip):
-    """Move one unit from `source`, settling only cells `first` to `last` and reaching about `most` at most."""
-    sign = 1 if network[EXCESS][source] > 0 else -1
-    offer(marks, source, 1, AT_START)
-    end = search(
-        image,
-        network,
-        marks,
-        lambda cell, neighbour, edge, change: reduced_cost(
-            network, potentials, sign, cell, neighbour, edge, change
-        ),
-        lambda cell, _: (
-            absorbs(network, cell, sign, in_strip) or out_of_bounds(marks, cell, first, last, most)
-        ),
-    )
-    if end < 0 or not absorbs(network, end, sign, in_strip):
-        return False
-    carry(network, trace(network, marks, image[WIDTH], end), sign)
-    network[EXCESS][source] -= sign
-    if network[RINGS][end] != GROUND:
-        network[EXCESS][end] += sign
-    for cell in marks[REACHED]:
-        potentials[cell] += sign * min(marks[DISTANCES][cell] - marks[DISTANCES][end], 0)
-    return True
+def cost_in(entry, direction, charge):
+    return (int(entry) >> (0 if (change_of(direction) > 0) == (charge > 0) else 16) & 0xFFFF) - 1
 
 
-# pythran export send_charges((float32[:], uint8[:], float32[:], int, float32[:]), (uint16[:], int16[:], int16[:], int32[:]), (int32[:], uint8[:], int list, int list), int32[:], int64[:], int, int, int, int, bool)
-def send_charges(image, network, marks, potentials, sources, first, last, most, allowance, in_strip):
-    """Empty `sources` as far as the bounds allow. Returns what is left of `allowance`, in cells reached."""
-    for source in sources:
-        sent = not in_strip or network[RINGS][source] == ORDINARY
-        while sent and network[EXCESS][source] != 0 and allowance > 0:
-            sent = send_charge(image, network, marks, potentials, source, first, last, most, in_strip)
-            allowance -= forget(marks)
-    return allowance
+def find(clusters, territory):
+    root: int = territory
+    while clusters[root, PARENT] != root:
+        clusters[root, PARENT] = clusters[clusters[root, PARENT], PARENT]
+        root = clusters[root, PARENT]
+    return root
 
 
-# pythran export drain((float32[:], uint8[:], float32[:], int, float32[:]), (uint16[:], int16[:], int16[:], int32[:]), (int32[:], uint8[:], int list, int list), int32[:], int64[:])
-def drain(image, network, marks, potentials, sources):
-    """Send all remaining charge to the ground along one tree of shortest paths, in a single search.
+def offer(terms, costs, owners, ways, frontier, cell, now, paid, charge):
+    """Put the cell's cheapest untried move on the frontier."""
+    width, size = terms[4], len(costs) >> 1
+    best: int = BLOCKED << 2
+    for direction in range(4):
+        if not ways[cell] >> direction & 1 and owners[cell + stride(direction, width)] != owners[cell]:
+            edge = edge_of(cell, direction, width, size)
+            if costs[edge] == 0:
+                price_square(terms, edge - (direction & 1) * size, costs)
+            best = min(best, cost_in(costs[edge], direction, charge) << 2 | direction)
+    if best < BLOCKED << 2:
+        push(frontier, min(now + max((best >> 2) - paid, 0), LATEST) << MOVE_BITS | cell << 3 | best & 3)
 
-    This is not optimal, but opposite charges cancel from where their paths meet.
+
+def grow(terms, costs, owners, ways, clusters, claimed, meetings):
+    """Grow from the cells in `claimed`, and add those that follow. `meetings` gets the moves that merge."""
+    width, size = terms[4], len(costs) >> 1
+    frontier, waiting, earlier = [NEVER], [0], [0]
+    charged = len(claimed)
+    for cell in claimed:
+        offer(terms, costs, owners, ways, frontier, cell, 0, 0, clusters[owners[cell], CHARGE])
+    while charged > 0:
+        key: int = pop(frontier)
+        now, move = key >> MOVE_BITS, key & ((1 << MOVE_BITS) - 1)
+        cell, direction = move >> 3, move & 3
+        own = find(clusters, owners[cell])
+        charge: int = clusters[own, CHARGE]
+        if own < FIRST_TERRITORY:
+            continue
+        if charge == 0 and not move & AGAIN:
+            earlier.append(int(clusters[own, WAITING]))
+            clusters[own, WAITING] = len(waiting)
+            waiting.append((now - clusters[own, RESTING_SINCE]) << MOVE_BITS | move | AGAIN)
+            continue
+        ways[cell] |= 1 << direction
+        end = cell + stride(direction, width)
+        if owners[end] == FREE:
+            owners[end], ways[end] = owners[cell], direction << ENTRY_SHIFT
+            claimed.append(end)
+            offer(terms, costs, owners, ways, frontier, end, now, 0, charge)
+        else:
+            other = find(clusters, owners[end])
+            if other != own:
+                meetings.append(move)
+                root, joined = min(own, other), max(own, other)
+                total = charge + clusters[other, CHARGE] if root >= FIRST_TERRITORY else 0
+                charged += int(total != 0) - int(charge != 0) - int(clusters[other, CHARGE] != 0)
+                clusters[joined, PARENT], clusters[root, CHARGE], clusters[root, RESTING_SINCE] = root, total, now
+                for half in range(2):
+                    place: int = clusters[joined if half else root, WAITING]
+                    while place > 0 and root >= FIRST_TERRITORY:
+                        time = min(now + (waiting[place] >> MOVE_BITS), LATEST)
+                        push(frontier, time << MOVE_BITS | waiting[place] & ((1 << MOVE_BITS) - 1))
+                        place = earlier[place]
+                clusters[root, WAITING] = 0
+        paid = cost_in(costs[edge_of(cell, direction, width, size)], direction, charge)
+        offer(terms, costs, owners, ways, frontier, cell, now, paid, charge)
+
+
+def cut(costs, added, width, cell, direction, load):
+    edge = edge_of(cell, direction, width, len(costs) >> 1)
+    added[edge] += change_of(direction) * load
+    costs[edge] = CUT
+
+
+def carry(costs, added, width, owners, ways, clusters, claimed, meetings):
+    """Pluck the leaves of the forest of territories, and then those within each. Frees the claimed cells."""
+    loads = np.zeros(len(meetings), np.int64)
+    for number, move in enumerate(meetings):
+        for far in range(2):
+            territory = owners[(move >> 3) + far * stride(move & 3, width)]
+            clusters[territory, DEGREE] += 1
+            clusters[territory, MEETINGS] ^= number
+    for first in range(FIRST_TERRITORY, len(clusters)):
+        leaf: int = first
+        while leaf >= FIRST_TERRITORY and clusters[leaf, DEGREE] == 1 and find(clusters, leaf) != WALL:
+            last: int = clusters[leaf, MEETINGS]
+            start = meetings[last] >> 3
+            stem: int = owners[start] + owners[start + stride(meetings[last] & 3, width)] - leaf
+            loads[last] = clusters[leaf, LOAD] * (1 if owners[start] == leaf else -1)
+            clusters[leaf, DEGREE] = 0
+            clusters[stem, DEGREE] -= 1
+            clusters[stem, MEETINGS] ^= last
+            clusters[stem, LOAD] += clusters[leaf, LOAD]
+            leaf = stem
+    # From here on, `owners` holds the charge that must flow into each claimed cell from the one before it.
+    grounded = [owners[(move >> 3) + stride(move & 3, width)] == GROUND for move in meetings]
+    for cell in claimed:
+        owners[cell] = 0
+    for number, move in enumerate(meetings):
+        if loads[number] != 0:
+            cut(costs, added, width, move >> 3, move & 3, loads[number])
+            owners[move >> 3] += loads[number]
+            if not grounded[number]:
+                owners[(move >> 3) + stride(move & 3, width)] -= loads[number]
+    for place in range(len(claimed) - 1, -1, -1):
+        cell = claimed[place]
+        if owners[cell] != 0 and place >= len(clusters) - FIRST_TERRITORY:
+            before = cell - stride(ways[cell] >> ENTRY_SHIFT, width)
+            cut(costs, added, width, before, ways[cell] >> ENTRY_SHIFT, owners[cell])
+            owners[before] += owners[cell]
+        owners[cell], ways[cell] = FREE, 0
+
+
+# pythran export cancel_in_panels((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), (float, float, float, float, float, float, float), float, float, float, float), (uint32[:], int16[:], int32[:], uint8[:]), int64[:], int8[:], int)
+def cancel_in_panels(image, pricing, network, cells, charges, panel_side):
+    """Cancel the charges at these cells, which lie in one row of panels; zero those that are done.
+
+    `network` is (costs, added, owners, ways), with the ground and the walls marked in `owners`.
     """
-    for cell in range(len(potentials)):
-        if network[RINGS][cell] == GROUND:
-            offer(marks, cell, 1, AT_START)
-    search(
-        image,
-        network,
-        marks,
-        lambda cell, neighbour, edge, change: reduced_cost(
-            network, potentials, 1, cell, neighbour, edge, change
-        ),
-        lambda cell, distance: False,
-    )
-    for source in sources:
-        carry(network, trace(network, marks, image[WIDTH], source), -int(network[EXCESS][source]))
-        network[EXCESS][source] = 0
-    forget(marks)
+    guide, evidence, valid, weights, width, bridge = image
+    terms = guide, evidence, valid, weights, width, bridge, pricing, scratch_planes()
+    costs, added, owners, ways = network
+    panels = np.array([cell % width // panel_side if owners[cell] == FREE else -1 for cell in cells], np.int32)
+    for panel in range((width + panel_side - 1) // panel_side):
+        numbers = [number for number in range(len(cells)) if panels[number] == panel]
+        clusters = np.zeros((FIRST_TERRITORY + len(numbers), LOAD + 1), np.int32)
+        claimed, meetings = [int(cells[number]) for number in numbers], [0]
+        meetings.clear()  # Pythran learns the type of a list from what it first holds
+        for territory in range(len(clusters)):
+            clusters[territory, PARENT] = territory
+        for place, number in enumerate(numbers):
+            owners[cells[number]] = FIRST_TERRITORY + place
+            clusters[FIRST_TERRITORY + place, CHARGE] = clusters[FIRST_TERRITORY + place, LOAD] = charges[number]
+        grow(terms, costs, owners, ways, clusters, claimed, meetings)
+        carry(costs, added, width, owners, ways, clusters, claimed, meetings)
+        for place, number in enumerate(numbers):
+            if find(clusters, FIRST_TERRITORY + place) != WALL:
+                charges[number] = 0

@@ -8,10 +8,6 @@ from shared.elementary import nearest_whole
 from shared.runs import contacts, unite
 from shared.wrapping import edge_cycles
 
-INVALID = 0
-HOPELESS = 1
-TRUSTED = 2
-
 
 # pythran export sum_rows(float32[:], int16[:], int, int, int, int32[:])
 # pythran export sum_rows(float64[:], int16[:], int, int, int, int32[:])
@@ -34,21 +30,17 @@ def sum_rows(guide, added, width, start, stop, cycles):
             cycles[first + x + 1] = total
 
 
-# pythran export join_runs(float32[:], int16[:], int, int32[:], int64[:], uint8[:], int32[:], int32[:])
-# pythran export join_runs(float64[:], int16[:], int, int32[:], int64[:], uint8[:], int32[:], int32[:])
-# pythran export join_runs(uint8[:], int16[:], int, int32[:], int64[:], uint8[:], int32[:], int32[:])
-def join_runs(guide, added, width, cycles, bounds, kinds, parents, rises):
-    """Join the runs of each island. Hopeless runs join last, so they never come between trusted ones."""
-    for kind in range(TRUSTED, TRUSTED - 2 if HOPELESS in kinds else TRUSTED - 1, -1):
-        for above, run, pixel in contacts(bounds, width):
-            if min(kinds[above], kinds[run]) == kind:
-                step = int(edge_cycles(guide[pixel - width], guide[pixel]))
-                if len(added) > 0:
-                    step += int(added[len(guide) + pixel - width])
-                unite(parents, rises, above, run, step + int(cycles[pixel - width]) - int(cycles[pixel]))
-    for run in range(1, len(kinds)):
-        if min(kinds[run - 1], kinds[run]) == HOPELESS and bounds[run] % width != 0:
-            unite(parents, rises, run - 1, run, 0)
+# pythran export join_runs(float32[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
+# pythran export join_runs(float64[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
+# pythran export join_runs(uint8[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
+def join_runs(guide, added, width, cycles, bounds, valid, parents, rises):
+    """Join the runs of each island."""
+    for above, run, pixel in contacts(bounds, width):
+        if valid[above] and valid[run]:
+            step = int(edge_cycles(guide[pixel - width], guide[pixel]))
+            if len(added) > 0:
+                step += int(added[len(guide) + pixel - width])
+            unite(parents, rises, above, run, step + int(cycles[pixel - width]) - int(cycles[pixel]))
 
 
 def cycles_at(psi, smoothed, cycles, pixel):
@@ -70,14 +62,14 @@ def anchor_runs(psi, smoothed, cycles, bounds, parents, rises):
             rises[run] += rises[parents[run]]
 
 
-# pythran export write_runs(float32[:], float32[:], int32[:], int64[:], uint8[:], int32[:], int, int, float32[:])
-# pythran export write_runs(float64[:], float32[:], int32[:], int64[:], uint8[:], int32[:], int, int, float64[:])
-def write_runs(psi, smoothed, cycles, bounds, kinds, rises, start, stop, phase):
+# pythran export write_runs(float32[:], float32[:], int32[:], int64[:], bool[:], int32[:], int, int, float32[:])
+# pythran export write_runs(float64[:], float32[:], int32[:], int64[:], bool[:], int32[:], int, int, float64[:])
+def write_runs(psi, smoothed, cycles, bounds, valid, rises, start, stop, phase):
     """Write the unwrapped phase of runs `start` to `stop`."""
     for run in range(start, stop):
         first, length = max(bounds[run], 0), bounds[run + 1] - bounds[run]
         rise = rises[run]
-        cycle = np.nan if kinds[run] == INVALID else 2 * np.pi
+        cycle = 2 * np.pi if valid[run] else np.nan
         # omp simd
         for x in range(length):
             phase[first + x] = psi[first + x] + cycle * (cycles_at(psi, smoothed, cycles, first + x) + rise)

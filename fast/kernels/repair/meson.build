@@ -1,7 +1,6 @@
 kernel_sources += files(
-  'bundling.py',
   'flow.py',
+  'guide.py',
   'integrate.py',
-  'smoothing.py',
-  'voids.py',
+  'spectra.py',
 )

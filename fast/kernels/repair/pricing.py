@@ -1,167 +1,196 @@
-"""What a cycle costs on each edge, a block at a time. reference/_repair/pricing.py explains the two models.
+"""What a cycle costs on each edge, a square at a time. reference/_repair/pricing.py explains the model.
 
-Edge `axis * H * W + y * W + x` leaves pixel (y, x) rightward (axis 0) or downward (axis 1). `costs` is
-uint16: entry `2 * edge` is for adding a cycle, and `2 * edge + 1` for removing one.
+`terms` is (guide, evidence, valid, weights, width, bridge, pricing, planes), where the arrays are flat and
+the three after `guide` may be empty. `planes` is scratch. Edge `axis * H * W + pixel` leaves that pixel
+rightward (axis 0) or downward. Its entry in `costs` holds one more than the cost of adding a cycle in its low
+half, and of removing one in its high half; so 0 means that it has no price yet.
 """
 
 import numpy as np
-from repair.window import (
-    BLOCK,
-    CORNER,
-    DOWN,
-    PLANE,
-    PLANES,
-    PSI,
-    RIGHT,
-    SPARE,
-    STRIDE,
-    WEIGHT,
-    WIDTH,
-    load_window,
-    mean_step,
-)
-from shared.elementary import PI, ZERO, angle, decay, larger, ramp, smaller
-from shared.wrapping import wrapped_difference
+from repair.window import copy_validity, copy_window
+from shared.elementary import ONE, PI, ZERO, angle, as_turns, cosine, decay, larger, ramp, sine, smaller
 
-UNPRICED = 0
-DEAD = 65535  # an edge with an invalid end
-SCALE = 2048
-HIGHEST = 32767
-CALM = 0.45
-ROUGH = 0.65
+from definitions.repair import BLOCKED, BRIDGE_WEIGHT, COST_SCALE, HIGHEST_COST, LEAST_WEIGHT, SQUARE, STILL
 
-# These planes hold the block alone, BLOCK entries a row. The last three are each a real and an imaginary one.
-AREA = BLOCK * BLOCK
-DIFFERENCE = SPARE
-EDGE_WEIGHT = SPARE + PLANE
-ADD = SPARE + 2 * PLANE
-REMOVE = SPARE + 3 * PLANE
-COUNT = SPARE + 4 * PLANE
-NEAR = SPARE + 5 * PLANE
-WIDE = SPARE + 7 * PLANE
-ABREAST = SPARE + 9 * PLANE
-ROW_SUMS = SPARE + 11 * PLANE  # laid out as a window
+# A window has 2 pixels above and left of the square, and at least 3 below and right.
+STRIDE = SQUARE + 8
+ROWS = SQUARE + 5
+CORNER = 2 * STRIDE + 2
+PLANE = (ROWS + 1) * STRIDE
+
+TURNS = 0 * PLANE
+LIVE = 1 * PLANE
+TRUST = 2 * PLANE
+REAL = 3 * PLANE
+IMAG = 4 * PLANE
+STEPS = 5 * PLANE  # for each axis, three planes: real, imaginary, and 1 if live
+COLUMNS = 11 * PLANE
+# These hold the square alone, SQUARE entries a row.
+AREA = SQUARE * SQUARE
+MEAN = 12 * PLANE  # three planes, like the steps
+SLOPE = MEAN + 3 * AREA
+ODDNESS = SLOPE + AREA
+FACTOR = ODDNESS + AREA
+DIFFERENCE = FACTOR + AREA
+ENDS = DIFFERENCE + AREA
+SCRATCH = ENDS + AREA
 
 
-def add_up(planes, source, step, terms, rows, target, target_stride):
-    """Sum 3, 5 or 7 entries, `step` apart, centred on each of BLOCK entries in `rows` rows of a window."""
-    gap = abs(step)
+def load_window(terms, top, left):
+    guide, evidence, valid, weights, width, bridge, _, planes = terms
+    height = len(guide) // width
+    copy_window(guide, width, top - 2, left - 2, ROWS, STRIDE, planes, TURNS)
+    copy_validity(valid, width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
+    copy_window(evidence, width, top, left, SQUARE + 1, STRIDE, planes, TRUST + CORNER)
+    copy_window(weights, width, top, left, SQUARE + 1, STRIDE, planes, REAL + CORNER)
+    least = np.float32(LEAST_WEIGHT if len(weights) > 0 else 0.0)
+    # omp simd
+    for i in range(CORNER, CORNER + (SQUARE + 1) * STRIDE):
+        weight = planes[REAL + i] + least
+        planes[TRUST + i] *= weight if planes[LIVE + i] > ZERO else np.float32(BRIDGE_WEIGHT)
+    if bridge:
+        copy_validity(np.empty(0, np.uint8), width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
+    # omp simd
+    for i in range(ROWS * STRIDE):
+        turns = as_turns(planes[TURNS + i])
+        planes[TURNS + i] = turns
+        planes[REAL + i] = cosine(turns) * planes[LIVE + i]
+        planes[IMAG + i] = sine(turns) * planes[LIVE + i]
+    # omp simd
+    for i in range((ROWS - 1) * STRIDE):
+        a, b, live = planes[REAL + i], planes[IMAG + i], planes[LIVE + i]
+        planes[STEPS + i] = planes[REAL + i + 1] * a + planes[IMAG + i + 1] * b
+        planes[STEPS + PLANE + i] = planes[IMAG + i + 1] * a - planes[REAL + i + 1] * b
+        planes[STEPS + 2 * PLANE + i] = planes[LIVE + i + 1] * live
+        planes[STEPS + 3 * PLANE + i] = planes[REAL + i + STRIDE] * a + planes[IMAG + i + STRIDE] * b
+        planes[STEPS + 4 * PLANE + i] = planes[IMAG + i + STRIDE] * a - planes[REAL + i + STRIDE] * b
+        planes[STEPS + 5 * PLANE + i] = planes[LIVE + i + STRIDE] * live
+
+
+def judge_square(planes):
+    """How much the slope varies over the square, and the share of its cells that are still."""
+    cells, still, right_real, right_imag, down_real, down_imag = ZERO, ZERO, ZERO, ZERO, ZERO, ZERO
+    # omp simd reduction(+:cells, still, right_real, right_imag, down_real, down_imag)
+    for k in range(SQUARE * STRIDE):
+        i = STEPS + CORNER + k
+        whole = planes[i + 2 * PLANE] * planes[i + 2 * PLANE + STRIDE] * planes[SCRATCH + k]
+        real, imag = planes[i] * whole, planes[i + PLANE] * whole
+        twist = real * planes[i + STRIDE] + imag * planes[i + PLANE + STRIDE]
+        cells += whole
+        still += ONE if twist > np.float32(STILL) else ZERO
+        right_real += real
+        right_imag += imag
+        down_real += planes[i + 3 * PLANE] * whole
+        down_imag += planes[i + 4 * PLANE] * whole
+    count = max(float(cells), 1.0)
+    power = float(right_real**2 + right_imag**2) * float(down_real**2 + down_imag**2)
+    return 1 - np.sqrt(np.sqrt(power)) / count, still / count
+
+
+def sum_windows(planes, source, target):
+    """Over the 5×5 window around each pixel of the square."""
+    first, out = abs(source), abs(target)
+    # omp simd
+    for i in range(SQUARE * STRIDE):
+        k = first + i
+        pair = planes[k] + planes[k + STRIDE]
+        planes[COLUMNS + i] = pair + (planes[k + 2 * STRIDE] + planes[k + 3 * STRIDE]) + planes[k + 4 * STRIDE]
+    for y in range(SQUARE):
+        # omp simd
+        for x in range(SQUARE):
+            k = COLUMNS + STRIDE * y + x
+            planes[out + SQUARE * y + x] = (planes[k] + planes[k + 1]) + (planes[k + 2] + planes[k + 3]) + planes[k + 4]
+
+
+def mixed(calm, rough, share):
+    return np.float32(calm + share * (rough - calm))
+
+
+def weigh_edges(planes, axis, pricing, share, sharpness):
+    """Fill the planes from SLOPE to ENDS, but for the deviation's part in the oddness."""
+    calm, rough = pricing[0], pricing[1]
+    flatness, abreast = mixed(calm[0], rough[0], share), mixed(calm[2] / 9, rough[2] / 9, share)
+    incoherence, constant = mixed(calm[3], rough[3], share), mixed(calm[6], rough[6], share)
+    steps, along, beside = STEPS + 3 * PLANE * axis, abs(STRIDE if axis else 1), abs(1 if axis else STRIDE)
+    for part in range(3):
+        sum_windows(planes, steps + part * PLANE, MEAN + part * AREA)
+    for y in range(SQUARE):
+        before, row = abs(steps + CORNER + STRIDE * y - beside), abs(CORNER + STRIDE * y)
+        # omp simd
+        for x in range(SQUARE):
+            i, p, q, s = SQUARE * y + x, before + x, before + beside + x, before + 2 * beside + x
+            scale: np.float32 = ONE / larger(planes[MEAN + 2 * AREA + i], np.float32(25 / 3))
+            real, imag = planes[MEAN + i] * scale, planes[MEAN + AREA + i] * scale
+            live = planes[p + 2 * PLANE] + planes[q + 2 * PLANE] + planes[s + 2 * PLANE]
+            a = planes[p] + planes[q] + planes[s] - live * real
+            b = planes[p + PLANE] + planes[q + PLANE] + planes[s + PLANE] - live * imag
+            c, d = planes[q] - real, planes[q + PLANE] - imag
+            planes[MEAN + i], planes[MEAN + AREA + i] = real + flatness, imag
+            planes[ODDNESS + i] = abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
+            planes[FACTOR + i] = ONE + sharpness * (c * c + d * d)
+            planes[SLOPE + i] = smaller(planes[TRUST + row + x], planes[TRUST + row + along + x])
+            planes[DIFFERENCE + i] = planes[TURNS + row + along + x] - planes[TURNS + row + x]
+            planes[ENDS + i] = planes[LIVE + row + along + x] + planes[LIVE + row + x]
+
+
+def raise_border(planes, first, step, border):
+    for k in range(SQUARE):
+        planes[SLOPE + first + k * step] *= 1 + border * planes[SLOPE + first + k * step] ** 2
+
+
+def whole_cost(cost, ends):
+    value: np.float32 = smaller(cost + np.float32(2), np.float32(HIGHEST_COST + 1))
+    dead: np.float32 = ONE if ends > ZERO else np.float32(BLOCKED + 1)
+    return np.int32(value if ends > ONE else dead)
+
+
+def store_costs(planes, pricing, share, costs, first, width, rows, columns):
+    calm, rough = pricing[0], pricing[1]
+    of_deviation = mixed(calm[1], rough[1], share)
+    steepness, aliasing = mixed(calm[4], rough[4], share), mixed(calm[5], rough[5], share)
+    # omp simd
+    for i in range(AREA):
+        slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
+        difference: np.float32 = as_turns(planes[DIFFERENCE + i] * np.float32(2 * np.pi)) * np.float32(2 * np.pi)
+        deviation, lean = difference - slope, steepness * difference - aliasing * slope
+        oddness = planes[ODDNESS + i] + of_deviation * deviation * deviation
+        factor: np.float32 = np.float32(COST_SCALE) * planes[SLOPE + i] / planes[FACTOR + i]
+        planes[MEAN + i] = factor * larger(PI + deviation, ZERO)
+        planes[MEAN + AREA + i] = factor * larger(PI - deviation, ZERO)
+        planes[ODDNESS + i], planes[FACTOR + i] = oddness + lean, oddness - lean
     for y in range(rows):
-        first = abs(source + y * STRIDE - terms // 2 * gap)
-        out = abs(target + y * target_stride)
+        target, source = abs(first + y * width), abs(SQUARE * y)
         # omp simd
-        for x in range(BLOCK):
-            result: np.float32 = planes[first + x] + planes[first + gap + x] + planes[first + 2 * gap + x]
-            if terms > 3:
-                result += planes[first + 3 * gap + x] + planes[first + 4 * gap + x]
-            if terms > 5:
-                result += planes[first + 5 * gap + x] + planes[first + 6 * gap + x]
-            planes[out + x] = result
+        for x in range(columns):
+            i = source + x
+            add = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
+            remove = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
+            costs[target + x] = np.uint32(add) | np.uint32(remove) << np.uint32(16)
 
 
-def box_sum(planes, plane, side, target):
-    above = CORNER - side // 2 * STRIDE
-    add_up(planes, plane + above, 1, side, BLOCK + side - 1, ROW_SUMS + above, STRIDE)
-    add_up(planes, ROW_SUMS + CORNER, STRIDE, side, BLOCK, target, BLOCK)
+def price_square(terms, pixel, costs):
+    """Fill in the costs of all edges that leave the square around `pixel`, a flat index."""
+    size, width, pricing, planes = len(terms[0]), terms[4], terms[6], terms[7]
+    _, _, calm_until, rough_span, sharpest, border = pricing
+    top, left = pixel // width // SQUARE * SQUARE, pixel % width // SQUARE * SQUARE
+    rows, columns = min(SQUARE, size // width - top), min(SQUARE, width - left)
+    load_window(terms, top, left)
+    variation, still = judge_square(planes)
+    share = ramp(variation, calm_until, rough_span)
+    for axis in range(min(size + 1, 2)):
+        weigh_edges(planes, axis, pricing, share, np.float32(sharpest * still**4))
+        place, extent = (left, width) if axis else (top, size // width)
+        across, along = (1, SQUARE) if axis else (SQUARE, 1)
+        if place == 0:
+            raise_border(planes, 0, along, border)
+        if 1 < extent <= place + SQUARE:
+            raise_border(planes, (extent - 1 - place) * across, along, border)
+        store_costs(planes, pricing, share, costs, axis * size + top * width + left, width, rows, columns)
 
 
-def local_mean(planes, steps, side, mean):
-    """The mean of the live steps in a square around each pixel."""
-    box_sum(planes, steps, side, mean)
-    box_sum(planes, steps + PLANE, side, mean + PLANE)
-    box_sum(planes, steps + 2 * PLANE, side, COUNT)
-    out, fewest = abs(mean), np.float32(side * side / 3)
-    # omp simd
-    for i in range(AREA):
-        share = np.float32(1) / larger(planes[COUNT + i], fewest)
-        planes[out + i] *= share
-        planes[out + PLANE + i] *= share
-
-
-def power(real, imag):
-    return real * real + imag * imag
-
-
-def cost_of(trust, margin):
-    return (trust + np.float32(1e-4)) * larger(margin, ZERO)
-
-
-def add_piecewise_smooth(planes, steps, beside, share):
-    """`beside` leads from an edge to the next parallel one."""
-    local_mean(planes, steps, 3, NEAR)
-    local_mean(planes, steps, 5, WIDE)
-    add_up(planes, steps + CORNER, beside, 3, BLOCK, ABREAST, BLOCK)
-    add_up(planes, steps + PLANE + CORNER, beside, 3, BLOCK, ABREAST + PLANE, BLOCK)
-    # omp simd
-    for i in range(AREA):
-        slope: np.float32 = angle(planes[WIDE + i] + np.float32(0.6), planes[WIDE + PLANE + i])
-        deviation: np.float32 = planes[DIFFERENCE + i] - slope
-        abreast: np.float32 = angle(planes[ABREAST + i], planes[ABREAST + PLANE + i]) - slope
-        oddness: np.float32 = np.float32(0.55) * deviation * deviation + np.float32(0.5) * abreast * abreast
-        lean: np.float32 = np.float32(0.6) * planes[DIFFERENCE + i]
-        near: np.float32 = power(planes[NEAR + i], planes[NEAR + PLANE + i])
-        wide: np.float32 = power(planes[WIDE + i], planes[WIDE + PLANE + i])
-        trust: np.float32 = planes[EDGE_WEIGHT + i] * near * np.sqrt(near) * wide * wide
-        planes[ADD + i] += share * cost_of(trust * decay(oddness + lean), PI + deviation)
-        planes[REMOVE + i] += share * cost_of(trust * decay(oddness - lean), PI - deviation)
-
-
-def add_rough(planes, steps, share):
-    local_mean(planes, steps, 7, WIDE)
-    # omp simd
-    for i in range(AREA):
-        slope: np.float32 = angle(planes[WIDE + i] + np.float32(0.05), planes[WIDE + PLANE + i])
-        deviation: np.float32 = planes[DIFFERENCE + i] - slope
-        oddness: np.float32 = np.float32(0.4) * deviation * deviation
-        lean: np.float32 = np.float32(0.45) * deviation - np.float32(0.7) * slope
-        wide: np.float32 = power(planes[WIDE + i], planes[WIDE + PLANE + i])
-        trust: np.float32 = planes[EDGE_WEIGHT + i] * np.float32(0.07) * np.sqrt(np.sqrt(wide))
-        planes[ADD + i] += share * cost_of(trust * decay(oddness + lean), PI + deviation)
-        planes[REMOVE + i] += share * cost_of(trust * decay(oddness - lean), PI - deviation)
-
-
-def begin_edges(guide, width, planes, axis, top, left):
-    """Fill DIFFERENCE and EDGE_WEIGHT, and clear the costs."""
-    for i in range(AREA):
-        planes[ADD + i] = ZERO
-        planes[REMOVE + i] = ZERO
-    for y in range(min(BLOCK, len(guide) // width - axis - top)):
-        p = abs((top + y) * width + left)
-        q = abs(p + (width if axis else 1))
-        start = WEIGHT + CORNER + y * STRIDE
-        end = abs(start + (STRIDE if axis else 1))
-        # omp simd
-        for x in range(min(BLOCK, width - 1 + axis - left)):
-            planes[DIFFERENCE + y * BLOCK + x] = wrapped_difference(guide[p + x], guide[q + x])
-            planes[EDGE_WEIGHT + y * BLOCK + x] = smaller(planes[start + x], planes[end + x])
-
-
-def whole_cost(cost, live):
-    value = smaller(np.float32(SCALE) * cost + np.float32(1.5), np.float32(HIGHEST))
-    return np.uint16(np.int32(value if live > ZERO else np.float32(DEAD)))
-
-
-def store_costs(planes, steps, height, width, axis, top, left, costs):
-    for y in range(min(BLOCK, height - top)):
-        first = abs(2 * ((axis * height + top + y) * width + left))
-        live = abs(steps + 2 * PLANE + CORNER + y * STRIDE)
-        # omp simd
-        for x in range(min(BLOCK, width - left)):
-            costs[first + 2 * x] = whole_cost(planes[ADD + y * BLOCK + x], planes[live + x])
-            costs[first + 2 * x + 1] = whole_cost(planes[REMOVE + y * BLOCK + x], planes[live + x])
-
-
-def price_block(image, pixel, costs):
-    """Fill in the costs of all edges that leave the block around `pixel`, a flat index."""
-    guide, width, planes = image[PSI], image[WIDTH], image[PLANES]
-    top, left = pixel // width // BLOCK * BLOCK, pixel % width // BLOCK * BLOCK
-    load_window(image, top, left)
-    share = ramp(1 - np.sqrt(abs(mean_step(planes, RIGHT) * mean_step(planes, DOWN))), CALM, ROUGH)
-    for axis in range(2):
-        steps = DOWN if axis else RIGHT
-        begin_edges(guide, width, planes, axis, top, left)
-        if share < 1:
-            add_piecewise_smooth(planes, steps, 1 if axis else STRIDE, np.float32(1 - share))
-        if share > 0:
-            add_rough(planes, steps, np.float32(share))
-        store_costs(planes, steps, len(guide) // width, width, axis, top, left, costs)
+def scratch_planes():
+    """The planes, followed by one that is 1 in the columns of the square."""
+    planes = np.zeros(SCRATCH + SQUARE * STRIDE, np.float32)
+    for i in range(len(planes) - SCRATCH):
+        planes[SCRATCH + i] = i % STRIDE < SQUARE
+    return planes

@@ -4,6 +4,7 @@ import numpy as np
 
 PI = np.float32(np.pi)
 ZERO = np.float32(0)
+ONE = np.float32(1)
 # Adding this to a float32 below 2²² leaves no bits for a fraction.
 ROUNDER = np.float32(1.5 * 2**23)
 
@@ -66,6 +67,6 @@ def decay(x):
     return power * power
 
 
-def ramp(value, zero, one):
-    """0 at `zero`, 1 at `one`, and no further."""
-    return min(max((value - zero) / (one - zero), 0.0), 1.0)
+def ramp(value, start, span):
+    """0 up to `start`, and 1 from `start + span` on."""
+    return min(max((value - start) / span, 0.0), 1.0)

@@ -37,3 +37,22 @@ def unite(parents, rises, a, b, rise):
         parents[root_b], rises[root_b] = root_a, rise + rise_a - rise_b
     elif root_b < root_a:
         parents[root_a], rises[root_a] = root_b, rise_b - rise_a - rise
+
+
+def root_of(roots, run):
+    while roots[run] != run:
+        roots[run] = roots[roots[run]]
+        run = int(roots[run])
+    return run
+
+
+def join_alike(bounds, flags, width, roots):
+    """Point each flagged run at the first of those that it is connected to, and each other run at itself."""
+    for run in range(len(roots)):
+        roots[run] = run
+    for above, run, _ in contacts(bounds, width):
+        if flags[above] and flags[run]:
+            a, b = root_of(roots, above), root_of(roots, run)
+            roots[max(a, b)] = min(a, b)
+    for run in range(len(roots)):
+        roots[run] = roots[roots[run]]

@@ -10,7 +10,19 @@ Every generator takes a shape (one side, or rows and columns) and a seed, and re
 from ._cases import load_cases
 from ._corpus import corpus
 from ._generators import hologram, insar, mri, photograph, surface
+from ._radar import radar
 from ._scene import Scene
 from ._volumes import mri_volume
 
-__all__ = ["Scene", "corpus", "hologram", "insar", "load_cases", "mri", "mri_volume", "photograph", "surface"]
+__all__ = [
+    "Scene",
+    "corpus",
+    "hologram",
+    "insar",
+    "load_cases",
+    "mri",
+    "mri_volume",
+    "photograph",
+    "radar",
+    "surface",
+]

@@ -1,0 +1,98 @@
+"""The generated scenes that repair is fitted on. No measurement is among them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from tilephase import datasets
+from tilephase.datasets._fields import swell, turbulence, wrap
+from tilephase.datasets._radar import GROUNDS, observe
+
+SIDE = 256
+SMALL = 192, 192
+SCORED_COHERENCE = 0.3
+
+
+class Example(NamedTuple):
+    scene: datasets.Scene
+    pieces: NDArray[Any]
+    """Numbers the parts that must each be in step with themselves; 0 where nothing can be known."""
+    weight: float = 1.0
+
+
+def radar(seed: int) -> Iterator[Example]:
+    for kind in GROUNDS:
+        for filtered in False, True:
+            scene, coherence = observe(SIDE, seed, kind, filtered)
+            scored = (coherence > SCORED_COHERENCE) | (kind == "forest")
+            scored &= True if scene.mask is None else scene.mask
+            yield Example(scene, scored, {"mountains": 0.25, "forest": 0.5}.get(kind, 1.0))
+
+
+def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:
+    return datasets.Scene(name, wrap(rng.normal(truth, noise)), truth)
+
+
+def torn(rng: np.random.Generator, noise: float, outline: str) -> Example:
+    """Two planes that meet along a line, with jumps of many cycles."""
+    y, x = np.indices((SIDE, SIDE)) - rng.uniform(0.46, 0.54, (2, 1, 1)) * SIDE
+    z = (x + 1j * y) * np.exp(2j * np.pi * rng.random())
+    inside = {
+        "line": z.imag > 0,
+        "oval": abs(z.real + 1j * rng.uniform(1, 1.5) * z.imag) < rng.uniform(65, 85),
+        "box": np.maximum(abs(z.real) / 1.6, abs(z.imag)) < rng.uniform(35, 50),
+        "coil": (abs(z) / rng.uniform(50, 75) + np.angle(z) / (2 * np.pi)) % 1 < 0.5,
+    }[outline]
+    truth = 0.04 * z.imag + np.where(inside, 1, -1) * (rng.uniform(0.1, 0.18) * z.real + rng.uniform(0, 3))
+    outside, count = ndimage.label(~inside)
+    return Example(
+        observed(rng, f"{outline}-{noise}", truth, noise),
+        outside + inside * (count + ndimage.label(inside)[0]),
+    )
+
+
+def still_life(rng: np.random.Generator) -> Example:
+    """Textured discs and bars on a shaded ground, with blurred edges of up to a cycle and a half."""
+    y, x = np.indices(SMALL)
+    truth = 1.5 * swell(rng, SMALL, 90)
+    for row, column in 48 * (np.argwhere(np.ones((4, 4))) + rng.uniform(0.4, 0.6, (16, 2))):
+        if rng.random() < 0.7:
+            shape = np.hypot(y - row, x - column) < rng.uniform(13, 21)
+        else:
+            shape = (abs(y - row) < 22) & (
+                abs(x - column + rng.uniform(-0.3, 0.3) * (y - row)) < rng.uniform(1.5, 3)
+            )
+        truth += shape * (rng.uniform(3, 7.5) + rng.uniform(0.5, 1.8) * swell(rng, SMALL, 3))
+    truth = ndimage.gaussian_filter(truth, rng.uniform(0.85, 1.1))
+    return Example(observed(rng, "still-life", truth, 0.3), np.ones(SMALL, bool))
+
+
+def terrain(rng: np.random.Generator, roughness: float) -> Example:
+    """Ridges whose steepest slopes are aliased."""
+    relief = ndimage.gaussian_filter(turbulence(rng, SMALL, 3.0).astype(float), 0.9)
+    truth = relief * roughness / np.diff(relief).std()
+    return Example(observed(rng, f"terrain-{roughness}", truth, 0.35), np.ones(SMALL, bool))
+
+
+def examples(seed: int) -> Iterator[Example]:
+    rng = np.random.default_rng(seed)
+    yield from radar(seed)
+    yield from (
+        torn(rng, noise, outline) for noise in (0.0, 0.2, 0.5, 0.8) for outline in ("line", "oval", "box")
+    )
+    yield torn(rng, 0.0, "coil")
+    yield from (still_life(rng), still_life(rng), terrain(rng, 0.8), terrain(rng, 1.2))
+    for scene in (
+        datasets.insar(SMALL, seed, looks=4, coherence=0.5),
+        datasets.insar(SMALL, seed + 1, looks=1, coherence=0.75),
+        datasets.surface(SMALL, seed, kind="zernike", noise=0.6),
+        datasets.surface(SMALL, seed, kind="peaks", noise=1.2),
+        datasets.hologram(SMALL, seed, noise=0.4),
+        datasets.mri(128, seed, echo_time=28),
+    ):
+        yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
+    photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
+    yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

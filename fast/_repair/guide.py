@@ -1,0 +1,70 @@
+"""The guide: the phase with its noise taken out, and the evidence for it at each pixel."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.fitted import FITTED, Fitted
+from ..._definitions.repair import NARROW, PARCEL, SQUARE, WIDE
+from ..._definitions.stages import Guide
+from .._runtime.build import kernels
+from .._runtime.threads import run_parts
+from .._tiled.dct import aligned_empty
+from .._tiled.residues import residues_checked
+from .flat import flat_flags, flat_floats, flat_phase
+from .spectra import add_significant
+
+_kernels = kernels("guide")
+
+_SUMS = 6  # for each square; the kernel names them
+
+
+def make_guide(
+    psi: NDArray[Any],
+    valid: NDArray[np.bool_] | None,
+    weights: NDArray[Any] | None,
+    bridge: bool = False,
+    workers: int = 1,
+    fitted: Fitted = FITTED,
+) -> Guide:
+    """As the reference's `make_guide`."""
+    height, width = psi.shape
+    rows, columns = -(-height // SQUARE), -(-width // SQUARE)
+    squares, tiles = (rows + 2, columns + 2), (rows + 1, columns + 1)
+    charges, flags, bridge = residues_checked(psi), flat_flags(valid), bool(bridge)
+    residues, at_gaps, examined = np.zeros(squares, np.int32), np.empty(tiles, bool), np.zeros(squares, bool)
+    if not _kernels.choose_squares(
+        charges.reshape(-1), flags, height, width, bridge, residues, at_gaps, examined
+    ):
+        return Guide(psi, None, charges)
+
+    image = flat_phase(psi), flags, flat_floats(weights), width
+    pitch = SQUARE * squares[1]
+    z = _blank_frame(squares)
+    sums = np.zeros((*squares, _SUMS), np.float32)
+    parcels = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.complex64)
+    run_parts(lambda *span: _kernels.survey(image, examined, *span, z, sums, parcels), rows, workers)
+    filtered, wide = np.empty(tiles, np.float32), np.empty(tiles, np.float32)
+    if not _kernels.judge_noise(residues, sums, at_gaps, fitted.noisiness, filtered, wide):
+        return Guide(psi, None, charges)
+
+    total = _blank_frame(squares)
+    kept = add_significant(z, pitch, WIDE, wide, fitted.wide, total, workers)
+    narrow = np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
+    _kernels.judge_detail(sums, kept, fitted.detail, filtered, narrow)
+    add_significant(z, pitch, NARROW, narrow, fitted.narrow, total, workers)
+    _kernels.blur(parcels, fitted.fill.widening)
+
+    guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
+    parts = image, z, total, wide, filtered, parcels, fitted.fill.amplitude, bridge
+    run_parts(
+        lambda *span: _kernels.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
+    )
+    return Guide(guide, evidence, residues_checked(guide))
+
+
+def _blank_frame(squares: tuple[int, int]) -> NDArray[np.float32]:
+    frame = aligned_empty(2 * squares[0] * squares[1] * SQUARE**2)
+    frame.fill(0)
+    return frame

@@ -1,0 +1,130 @@
+"""The cycles between regions that noise or invalid pixels set apart. Not in the report.
+
+No path between two such regions means anything. So each shore is continued across the gap along its own
+slope, and all the places where two shores face each other vote on the offset, the nearest most.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..._definitions.fitted import FITTED
+from ..._definitions.repair import LEAST_SAMPLE, PARCEL
+from ..._definitions.stages import Guide
+from ..._definitions.units import CYCLE
+from .._repair.squares import Flags, by_pixel, following, square_sums
+from .._tiled.differences import Floats, Integers, Phase, radians
+from .._tiled.join import join
+from .labels import unwrapped_guide
+
+
+class Samples(NamedTuple):
+    """What each parcel says of the region that it lies in."""
+
+    region: Integers
+    """0 if it speaks for none."""
+    level: Floats
+    centre: Floats
+    """(2, rows, columns), like `slope`: along y and along x."""
+    slope: Floats
+
+
+def take_samples(smooth: Floats, regions: Integers) -> Samples:
+    sound = regions > 0
+    count = square_sums(sound, PARCEL)
+    guess = np.rint(square_sums(regions, PARCEL) / np.maximum(count, 1)).astype(np.int64)
+    mixed = square_sums(sound & (regions != by_pixel(guess, PARCEL, regions.shape)), PARCEL) > 0
+    region = np.where(mixed | (count < LEAST_SAMPLE), 0, guess)
+
+    def mean(values: NDArray[Any]) -> NDArray[Any]:
+        return square_sums(np.where(sound, values, 0), PARCEL) / np.maximum(count, 1)  # type: ignore[no-any-return]
+
+    def slope(axis: int) -> NDArray[Any]:
+        """Over the steps within each of the 3×3 parcels around, if it lies in the same region."""
+        live = sound & following(sound, axis) & (places[axis] % PARCEL < PARCEL - 1)
+        sums = [
+            square_sums(part, PARCEL) for part in (np.where(live, following(smooth, axis) - smooth, 0), live)
+        ]
+        around = np.lib.stride_tricks.sliding_window_view
+        same = around(np.pad(region, 1), (3, 3)) == region[..., None, None]
+        rise, run = ((around(np.pad(part, 1), (3, 3)) * same).sum(axis=(2, 3)) for part in sums)
+        return np.asarray(rise / np.maximum(run, 1))
+
+    places = np.indices(regions.shape)
+    return Samples(region, mean(smooth), np.array(list(map(mean, places))), np.array([slope(0), slope(1)]))
+
+
+def nearest_samples(sampled: Flags) -> Integers:
+    """For each parcel, the flat index of the nearest sampled one along rows and columns; the first of equals."""
+    keys = np.where(sampled, np.arange(sampled.size).reshape(sampled.shape), 2**62)
+    for _ in range(4):
+        travel = sampled.size * np.arange(keys.shape[1])
+        keys = np.rot90(np.minimum.accumulate(keys - travel, axis=1) + travel)
+    return keys % sampled.size
+
+
+def region_offsets(samples: Samples, nearest: Integers, count: int) -> Floats:
+    """The cycles to add to each of `count` regions, along the tree of the best supported votes."""
+    region, level = samples.region.ravel(), samples.level.ravel()
+    centre, slope = samples.centre.reshape(2, -1), samples.slope.reshape(2, -1)
+    a = np.concatenate([nearest[:, :-1], nearest[:-1]], axis=None)
+    b = np.concatenate([nearest[:, 1:], nearest[1:]], axis=None)
+    a, b = np.where(region[a] < region[b], (a, b), (b, a))[:, region[a] != region[b]]
+    gap = centre[:, b] - centre[:, a]
+    votes = level[a] - level[b] + (gap * (slope[:, a] + slope[:, b])).sum(axis=0) / 2
+    # The variance of a cubic spline across a gap grows as the cube of its width.
+    weights = np.hypot(*gap) ** -3
+    pairs, pair = np.unique(np.column_stack([region[a], region[b]]), axis=0, return_inverse=True)
+    total, support = (np.bincount(pair.ravel(), part) for part in (weights * votes, weights))
+    return join(count, pairs, np.rint(total / support / CYCLE), support.astype(np.float64))[0]
+
+
+def level_regions(
+    psi: Phase,
+    phase: NDArray[Any],
+    guide: Guide,
+    valid: Flags | None,
+    bridge: bool,
+    hopeless: float = FITTED.hopeless,
+) -> NDArray[Any]:
+    """Shift the regions of `phase`, which is `psi` plus whole cycles, and NaN where there is no guide.
+
+    All that lies between them goes with the nearest. The first valid pixel of each island, or with
+    `bridge` of the image, keeps its wrapped value.
+    """
+    live = ~np.isnan(phase)
+    sound = live & (True if guide.evidence is None else guide.evidence >= hopeless)
+    cycles = np.rint((phase - radians(psi)) / CYCLE)
+    regions, count = ndimage.label(sound)
+    samples = take_samples(unwrapped_guide(phase, guide), regions)
+    if (sound != live).any() and len(np.unique(samples.region[samples.region > 0])) > 1:
+        nearest = nearest_samples(samples.region > 0)
+        offsets = region_offsets(samples, nearest, count + 1)
+        by_place = by_pixel(offsets[samples.region.ravel()[nearest]], PARCEL, phase.shape)
+        numbers, firsts = np.unique(regions, return_index=True)
+        unsampled = ~np.isin(numbers, samples.region)
+        offsets[numbers[unsampled]] = by_place.flat[firsts[unsampled]]
+        cycles += np.where(sound, offsets[regions], by_place)
+    islands = ndimage.label(live)[0]
+    numbers, firsts = np.unique(islands, return_index=True)
+    if bridge and valid is not None:
+        firsts[:] = valid.argmax()
+    return np.asarray(radians(psi) + CYCLE * (cycles - cycles.flat[firsts][islands - numbers[0]]))
+
+
+def align_islands(phase: NDArray[Any], target: NDArray[Any], unit: float) -> NDArray[Any]:
+    """Shift each island of `phase` by the whole units that bring it nearest to `target`, on average."""
+    islands = ndimage.label(~np.isnan(phase))[0]
+    excess = np.bincount(islands.ravel(), np.nan_to_num(target - phase).ravel())
+    shifts = unit * np.rint(excess / np.maximum(np.bincount(islands.ravel()), 1) / unit)
+    return np.asarray(phase + shifts[islands])
+
+
+def match_islands(phase: NDArray[Any], guide: Guide) -> NDArray[Any]:
+    """Take off each island the fraction of a cycle by which it differs from the guide, on average."""
+    islands = ndimage.label(~np.isnan(phase))[0]
+    excess = np.nan_to_num(phase - radians(guide.phase)).ravel()
+    angles = np.arctan2(*(np.bincount(islands.ravel(), part(excess)) for part in (np.sin, np.cos)))
+    return np.asarray(phase - angles[islands])

@@ -1,0 +1,27 @@
+"""A phase for the places that have none: the phasors around them, blurred as widely as it takes."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..._definitions.repair import PARCEL
+from .squares import Phasors, square_sums
+
+
+def enlarged(values: Phasors, factor: int, shape: tuple[int, ...]) -> Phasors:
+    """Bilinear interpolation between the centres of squares of side `factor`."""
+    places = (np.indices(shape) + 0.5) / factor - 0.5
+    result: Phasors = ndimage.map_coordinates(values, places, order=1, mode="nearest")
+    return result
+
+
+def pyramid(means: Phasors, widening: float) -> Phasors:
+    """The means, plus those over squares of twice the side, plus those over four times, and so on."""
+    if means.size == 1:
+        return means
+    return means + widening * enlarged(pyramid(square_sums(means, 2) / 4, widening), 2, means.shape)
+
+
+def blurred(z: Phasors, widening: float) -> Phasors:
+    """Phasors of about unit length. Noise cancels from level to level, and a weak signal does not."""
+    total = pyramid(square_sums(z, PARCEL), widening)
+    return enlarged(total / (abs(total) + 1e-18), PARCEL, z.shape)

@@ -1,0 +1,106 @@
+"""The guide: the phase with its noise taken out, and the evidence for it at each pixel.
+
+It is a sum of phasors: raw, from wide tiles, from narrow ones, and blurred. Each wide tile decides how much
+it gives of which, so that texture and sharp lines stay raw. The length of the sum is the evidence.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..._definitions.fitted import FITTED, Fitted, Noisiness
+from ..._definitions.repair import BRIDGING_SHARE, LEAST_RESIDUES, LEAST_WEIGHT, NARROW, SQUARE, WIDE
+from ..._definitions.stages import Guide
+from .._tiled.differences import Floats, Phase, radians
+from .._tiled.residues import residues
+from .fill import blurred
+from .spectra import overlap_and_add, significant, window
+from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
+
+
+class Survey(NamedTuple):
+    """Statistics of each wide tile."""
+
+    residues: Floats
+    """Their number."""
+    cells: Floats
+    """The number that the means below are taken over, scaled up to the whole tile."""
+    twist: Floats
+    """The mean cosine of the mixed second difference."""
+    planarity: Floats
+    """The lengths of the mean steps along both axes, multiplied. White noise makes it equal to the twist."""
+
+
+def tile_sums(values: NDArray[Any]) -> NDArray[Any]:
+    """The sum over each wide tile."""
+    sums = np.pad(square_sums(values, SQUARE), 1)
+    total: NDArray[Any] = sums[:-1, :-1] + sums[:-1, 1:] + sums[1:, :-1] + sums[1:, 1:]
+    return total
+
+
+def in_tiles(chosen: Flags, shape: tuple[int, ...]) -> Flags:
+    """The pixels that these wide tiles cover."""
+    return by_pixel(chosen[:-1, :-1] | chosen[:-1, 1:] | chosen[1:, :-1] | chosen[1:, 1:], SQUARE, shape)
+
+
+def survey(psi: Phase, z: Phasors) -> Survey:
+    """Means leave out the cells between two squares, so that each square can be summed alone."""
+    twist = twists(z)
+    count = tile_sums(np.pad(residues(psi) != 0, (0, 1)) & (twist != 0))
+    counted = (twist != 0) & (np.indices(z.shape) % SQUARE < SQUARE - 1).all(axis=0)
+    cells = np.maximum(tile_sums(counted), 1)
+    right, down, twist = (tile_sums(part * counted) / cells for part in (steps(z, 1), steps(z, 0), twist))
+    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, twist.real, abs(right) * abs(down))
+
+
+def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
+    """From 0 to 1. Noise makes many residues and little twist; texture makes fewer, and keeps its twist."""
+    score = (
+        weight_of.residues * np.sqrt(tiles.residues / tiles.cells)
+        - weight_of.twist * tiles.twist
+        - weight_of.texture * (tiles.twist - tiles.planarity)
+        + weight_of.constant
+    )
+    return np.where(tiles.residues >= LEAST_RESIDUES, ramp(score, 0, 1), 0)
+
+
+def between_tiles(values: Floats) -> Floats:
+    """From the centres of wide tiles to those of narrow ones."""
+    places = np.indices([2 * size - 1 for size in values.shape]) / 2
+    result: Floats = ndimage.map_coordinates(values, places, order=1)
+    return result
+
+
+def make_guide(
+    psi: Phase,
+    valid: Flags | None,
+    weights: NDArray[Any] | None,
+    bridge: bool = False,
+    workers: int = 1,
+    fitted: Fitted = FITTED,
+) -> Guide:
+    """`weights` run from 0 to 1. With `bridge`, invalid pixels get a phase too. `workers` is ignored."""
+    valid = np.ones(psi.shape, np.bool_) if valid is None else valid
+    unit = valid * np.exp(1j * radians(psi))
+    tiles = survey(psi, unit)
+    noisy = noisiness(tiles, fitted.noisiness)
+    at_gaps = bridge & (tile_sums(valid) > 0) & (tile_sums(~valid) > 0)
+    if not (noisy.any() or at_gaps.any()):
+        return Guide(psi, None, residues(psi))
+
+    z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
+    wide, kept = significant(z, WIDE, np.maximum(noisy, BRIDGING_SHARE * at_gaps), fitted.wide)
+    # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
+    detail = fitted.detail
+    missed = noisy * ramp(tiles.twist - detail.explained * kept**2, detail.least, detail.span)
+    narrow, _ = significant(z, NARROW, detail.narrow * between_tiles(missed), fitted.narrow)
+    filtered = noisy - detail.raw * missed
+    raw = valid * (1 - overlap_and_add(filtered[..., None, None] * window(WIDE) ** 2, z.shape))
+    examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
+    fill = fitted.fill.amplitude * blurred(z * examined, fitted.fill.widening)
+
+    total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
+    guide = np.angle(total + 0.0)
+    return Guide(guide, np.minimum(abs(total), 1), residues(guide))

@@ -1,0 +1,47 @@
+"""What stands out in the spectra of overlapping tiles.
+
+Tile (i, j) is centred on the pixel corner (i, j) · side / 2. It is weighted by a sine window on the way in
+and again on the way out, and the squares of the windows add up to 1.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import fft
+
+from ..._definitions.fitted import Scale
+from .._tiled.differences import Floats
+from .squares import Phasors, ramp
+
+
+def window(side: int) -> Floats:
+    sines = np.sin(np.pi * (np.arange(side) + 0.5) / side)
+    return np.outer(sines, sines)
+
+
+def overlap_and_add(tiles: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    rows, columns, side, _ = tiles.shape
+    hop = side // 2
+    total = np.zeros(((rows + 1) * hop, (columns + 1) * hop), tiles.dtype)
+    for i, j in np.ndindex(rows, columns):
+        total[i * hop : i * hop + side, j * hop : j * hop + side] += tiles[i, j]
+    return total[hop : hop + shape[0], hop : hop + shape[1]]
+
+
+def significant(z: Phasors, side: int, amounts: Floats, scale: Scale) -> tuple[Phasors, Floats]:
+    """The sum of each tile's significant part, times its amount; and the share of its power that each keeps.
+
+    Tiles are scaled to unit power, so a clean plane wave comes out with length 1 whatever its weight.
+    """
+    hop = side // 2
+    margins = [(hop, count * hop - size) for count, size in zip(amounts.shape, z.shape, strict=True)]
+    spectra = fft.fft2(sliding_window_view(np.pad(z, margins), (side, side))[::hop, ::hop] * window(side))
+    power = abs(spectra) ** 2 + 1e-20
+    mean = power.mean(axis=(2, 3))
+    gains = np.maximum(1 - scale.threshold * mean[..., None, None] / power, 0)
+    kept = (gains * power).mean(axis=(2, 3)) / mean
+    factors = amounts * ramp(kept, scale.chance, scale.chance) * hop / np.sqrt(mean)
+    tiles = fft.ifft2(gains * spectra) * window(side) * factors[..., None, None]
+    return overlap_and_add(tiles, z.shape), np.where(amounts > 0, kept, 0)
