@@ -72,6 +72,13 @@ def test_labels_describe_the_given_phase(either, scene):
     assert labels[30, 10] != labels[30, 50]
 
 
+def test_islands_are_level_but_have_labels_of_their_own(scene):
+    scene.valid[:, 14:17] = False
+    unw, conncomp = snaphu.unwrap(scene.igram * scene.valid, scene.coherence, 1)
+    assert_allclose(unw[scene.valid], scene.truth[scene.valid], atol=1e-4)
+    assert (conncomp[30, 40], conncomp[30, 5]) == (1, 2)
+
+
 def test_a_masked_array_is_masked(scene):
     _, conncomp = snaphu.unwrap(np.ma.masked_array(scene.igram, ~scene.valid), scene.coherence, 1)
     assert_array_equal(conncomp, scene.valid)

@@ -65,6 +65,13 @@ def test_a_masked_array_keeps_its_mask_its_fill_value_and_what_is_under_them(sha
     assert_allclose(phase.data, np.where(mask, 99, ramp(*shape)), atol=1e-12)
 
 
+@pytest.mark.parametrize("shape", [(20, 30), (9, 12, 30)])
+def test_islands_are_level(shape):
+    image = np.ma.masked_array(wrap(ramp(*shape)))
+    image[..., 14:16] = np.ma.masked
+    assert np.ptp((unwrap_phase(image) - ramp(*shape)).compressed()) < 1e-12
+
+
 def test_everything_may_be_masked(either):
     assert either(np.ma.masked_array(np.zeros((5, 6)), True)).mask.all()
 

@@ -16,8 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._blocks import fits_in_memory, spill_bytes, stream
 from .._definitions.units import CYCLE
-from .._image import prepare
-from .._pipeline import label_image
+from .._pipeline import label_unwrapped
 from .._settings import Settings
 from .._unwrap import analyze, unwrap
 
@@ -141,15 +140,9 @@ def label_interferogram(igram: Interferogram, components: Components) -> None:
     """Label a phase that is already unwrapped, as it is. This works in memory."""
     whole = igram.whole
     given = {name: view[whole] for name, view in _mask_and_weights(igram).items()}
-    components[whole] = _label_unwrapped(
+    components[whole] = label_unwrapped(
         igram.flattened(whole), min_region=components.least_pixels(igram.shape), **given
     )
-
-
-def _label_unwrapped(phase: Array, mask: Any = None, weights: Any = None, min_region: int = 1) -> Array:
-    image = prepare(phase, mask, weights)
-    given = phase if image.valid is None else np.where(image.valid, phase, np.nan)
-    return label_image(image, np.ascontiguousarray(given), Settings(), min_region)
 
 
 def _mask_and_weights(igram: Interferogram) -> dict[str, Any]:
