@@ -62,6 +62,16 @@ def test_masked_pixels_are_finite_and_have_no_say(scene):
     assert not labels[~valid].any()
 
 
+def test_zero_in_both_phase_and_coherence_is_no_data():
+    truth = 1.0 * np.indices((48, 60))[1]
+    land = abs(truth - 30) > 4
+    save("phase", "FLOAT_DATA", np.angle(np.exp(1j * truth)) * land)
+    save("cor", "FLOAT_DATA", 0.8 * land)
+    ours(f"phase 60 -c cor -g labels {FLOATS} -C 'INFILEFORMAT FLOAT_DATA'")
+    assert_allclose(load("snaphu.out"), truth * land, atol=1e-4)
+    assert load("labels", "UCHAR")[:, 0].all()
+
+
 def test_everything_may_be_masked(scene):
     np.zeros_like(scene.valid).tofile("mask")
     ours(f"int 60 -M mask -g labels {FLOATS}")

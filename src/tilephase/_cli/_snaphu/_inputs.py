@@ -47,6 +47,8 @@ def open_inputs(configuration: Configuration) -> Inputs:
         masks.append(separate)
     from_amplitudes = _coherence_from_amplitudes(configuration, grid, magnitude)
     coherence = band("CORRFILE", -1) or from_amplitudes
+    if coherence is not None and phase.layout.dtype.kind == "f":
+        masks.append(partial(_has_data, phase, coherence))
     igram = Interferogram(grid.piece_shape, phase, coherence, masks, band("ESTIMATEFILE", -1))
     if configuration["COSTINFILE"] is not None:
         estimate, weights = estimate_and_weights(igram, grid, configuration)
@@ -83,6 +85,11 @@ def _masks(configuration: Configuration, grid: Grid) -> list[Reader]:
         )
 
     return [*masks, within_edges] if top or bottom or left or right else masks
+
+
+def _has_data(phase: Band, coherence: Reader, window: Window) -> Array:
+    """SNAPHU refuses NaN, so processors write no data as zeros. Unmasked, these would pass for flat phase."""
+    return np.asarray((phase(window) != 0) | (coherence(window) > 0))
 
 
 def _coherence_from_amplitudes(
