@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from repairs import in_step
 from scipy import ndimage
 
 import tilephase
 from tilephase import datasets
+from tilephase.datasets._radar import GROUNDS, observe
 from tilephase.reference import success
 
 ROW, COL = np.indices((200, 200))
@@ -95,6 +97,38 @@ def test_a_vortex_inside_a_hole_is_cut_once(backend):
     )
     jumps = sum(np.count_nonzero(abs(np.diff(phase, axis=axis)) > np.pi) for axis in (0, 1))
     assert jumps == 5  # from the hole to the nearest border
+
+
+def test_a_spiral_without_noise():
+    """Its arms slope opposite ways. Each must be whole; the cycles between them cannot be known."""
+    arm = (RADIUS / 60 + TURN) % 1 < 0.5
+    truth = np.where(arm, 0.13 * COL + 0.06 * ROW - 17, 19 - 0.13 * COL - 0.06 * ROW)
+    phase = tilephase.unwrap(np.exp(1j * truth))
+    for side in arm, ~arm:
+        assert in_step(phase, truth, largest_island(side)) > 0.99
+
+
+@pytest.mark.parametrize("bridge", [False, True])
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_a_thin_clean_snake_is_exact(width, bridge):
+    """Its turns lie side by side, but have nothing in common."""
+    turn, along = ROW[:60, :70] // (width + 2), COL[:60, :70]
+    along = np.where(turn % 2, 69 - along, along)
+    mask = (ROW[:60, :70] % (width + 2) < width) | (along >= 70 - width)
+    truth = 0.9 * (turn * (70 - width) + along.clip(width - 1, 70 - width)) - 0.9 * turn * (width - 1)
+    phase = tilephase.unwrap(np.exp(1j * truth), mask=mask, bridge=bridge)
+    assert in_step(phase, truth, mask) == 1
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+@pytest.mark.parametrize("kind", sorted(GROUNDS.keys() - {"mountains", "forest"}))
+def test_radar_scenes(kind, filtered):
+    scene, coherence = observe(256, 100, kind, filtered)
+    result = tilephase.analyze(scene.wrapped, mask=scene.mask, weights=scene.coherence, bridge=True)
+    scored = (coherence > 0.3) & np.isfinite(result.phase)
+    assert in_step(result.phase, scene.truth, scored) > 0.97
+    assert (result.labels[scored] > 0).mean() > 0.85
+    assert in_step(result.phase, scene.truth, result.labels == 1) > 0.985
 
 
 def test_measured_cases(real_data):

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from calls import wrap
+from hypothesis import given
+from numpy.testing import assert_array_equal
+from repairs import cases, degenerate_cases, noisy_case, speckle
+
+from tilephase import datasets
+from tilephase.fast._repair import guide as fast
+from tilephase.reference import residues
+from tilephase.reference._repair import guide as reference
+from tilephase.reference._tiled.differences import radians
+
+ROW, COL = np.indices((96, 96))
+
+both_versions = pytest.mark.parametrize(
+    "make_guide", [fast.make_guide, reference.make_guide], ids=["fast", "reference"]
+)
+
+
+def phasors(guide):
+    """Where the evidence is slight the angle means little, so the two are compared together."""
+    return np.exp(1j * radians(guide.phase)) * (1 if guide.evidence is None else guide.evidence)
+
+
+def assert_guides_agree(case):
+    guide, expected = fast.make_guide(*case), reference.make_guide(*case)
+    assert (guide.evidence is None) == (expected.evidence is None)
+    assert abs(phasors(guide) - phasors(expected))[case.live].max() < 2e-3
+    for own in guide, expected:
+        assert not own.phase[~case.live].any()
+        assert_array_equal(own.charges, residues(own.phase))
+
+
+@given(cases(70))
+def test_fast_equals_reference(case):
+    assert_guides_agree(case)
+
+
+def test_fast_equals_reference_on_degenerate_shapes():
+    for case in degenerate_cases():
+        assert_guides_agree(case)
+
+
+def test_fast_equals_reference_deep_inside_a_gap():
+    case = noisy_case(0, (40, 200), noise=0.6, bridge=True)
+    valid = np.broadcast_to(abs(np.arange(200) - 100) > 70, (40, 200)).copy()
+    assert_guides_agree(case._replace(psi=case.psi * valid, valid=valid))
+
+
+def test_threads_change_nothing():
+    case = noisy_case(0, (150, 60), holes=0.2, weighted=True, bridge=True)
+    for alone, shared in zip(fast.make_guide(*case), fast.make_guide(*case, workers=3), strict=True):
+        assert_array_equal(shared, alone)
+
+
+@both_versions
+def test_a_clean_image_is_its_own_guide(make_guide):
+    psi = datasets.surface((40, 50)).wrapped
+    guide = make_guide(psi, None, None)
+    assert guide.phase is psi
+    assert guide.evidence is None
+
+
+@both_versions
+def test_texture_stays_raw(make_guide):
+    ridges = wrap(3.2 * np.sin(0.9 * COL) + 0.3 * np.random.default_rng(0).normal(size=COL.shape))
+    assert residues(ridges).any()
+    assert abs(wrap(make_guide(ridges, None, None).phase - ridges)).max() < 1e-3
+
+
+@both_versions
+def test_noise_on_steep_fringes_is_taken_out(make_guide):
+    truth = 2.5 * COL - ROW
+    guide = make_guide(wrap(truth + np.random.default_rng(0).normal(size=COL.shape)), None, None)
+    assert wrap(guide.phase - truth).std() < 0.3
+    assert not guide.charges.any()
+
+
+@both_versions
+def test_curved_dense_fringes_survive(make_guide):
+    """They fill too much of a wide tile's spectrum to stand out in it."""
+    truth = 0.08 * ((ROW - 48) ** 2 + (COL - 48) ** 2)
+    psi = wrap(truth + 0.7 * np.random.default_rng(0).normal(size=COL.shape))
+    assert np.median(abs(wrap(make_guide(psi, None, None).phase - truth))) < 0.7 * np.median(
+        abs(wrap(psi - truth))
+    )
+
+
+@both_versions
+def test_evidence_tells_signal_from_noise(make_guide):
+    signal = (COL < 48) * np.exp(0.8j * ROW) + speckle(np.random.default_rng(0), COL.shape)
+    evidence = make_guide(np.angle(signal), None, None).evidence
+    assert evidence[:, :32].mean() > 0.5
+    assert evidence[:, 64:].mean() < 0.1
+
+
+@both_versions
+def test_the_guide_follows_the_pixels_that_have_weight(make_guide):
+    rng = np.random.default_rng(0)
+    trusted = rng.random(COL.shape) < 0.3
+    psi = wrap(np.where(trusted, 0.5 * COL, -0.9 * ROW) + 0.8 * rng.normal(size=COL.shape))
+    guide = make_guide(psi, None, trusted.astype(np.float32))
+    assert np.median(abs(wrap(guide.phase - 0.5 * COL))) < 0.3
+
+
+@both_versions
+def test_a_gap_wider_than_any_tile_takes_the_phase_around_it(make_guide):
+    valid = np.hypot(*np.indices((160, 160)) - 80) > 65
+    guide = make_guide(2.0 * valid, valid, None, bridge=True)
+    assert abs(guide.phase - 2).max() < 0.5

@@ -1,0 +1,103 @@
+from unittest.mock import patch
+
+import numpy as np
+from calls import wrap
+from hypothesis import given
+from numpy.testing import assert_allclose
+from phases import vortices
+from repairs import Case, cases, degenerate_cases, noisy_case
+
+from tilephase._definitions.repair import BLOCKED, STILL
+from tilephase._definitions.stages import Guide
+from tilephase.fast._repair import find_cuts, make_guide
+from tilephase.reference import residues
+from tilephase.reference._repair import pricing
+from tilephase.reference._repair.pricing import edge_costs
+
+SHAPE = 48, 48
+ALL = np.ones(SHAPE, bool)
+
+
+def prices_asked(guide, case):
+    """What the fast flow priced, in the reference's form, with -1 where it did not; and its cuts."""
+    entries = np.zeros(2 * case.psi.size, np.uint32)
+    added = find_cuts(guide, *case[1:], costs=entries)
+    halves = np.stack([entries & 0xFFFF, entries >> 16], axis=-1).astype(int)
+    return halves.reshape(2, *case.psi.shape, 2) - 1, added
+
+
+def assert_prices_agree(case):
+    guide = make_guide(*case)
+    costs, added = prices_asked(guide, case)
+    valid = np.ones(case.psi.shape, bool) if case.valid is None else case.valid
+    # The kernels' sines are good to 1e-4, so a cell that near the threshold may count as still or not.
+    with patch.object(pricing, "STILL", STILL - 5e-4):
+        least = edge_costs(guide, valid, case.weights, case.bridge)
+    with patch.object(pricing, "STILL", STILL + 5e-4):
+        expected = edge_costs(guide, valid, case.weights, case.bridge)
+    # A cut edge is free from then on, so its first price is gone.
+    asked = costs > 0
+    assert_allclose(costs[asked], costs.clip(least, expected)[asked], rtol=0.01, atol=1)
+    assert ((costs == BLOCKED) == (expected == BLOCKED))[asked].all()
+    if added is not None:
+        assert not costs[added != 0].any()
+        uncut = (costs >= 0) & (added == 0)[..., None]
+        assert not costs[uncut & (expected == 0)].any()
+    return np.count_nonzero(asked)
+
+
+@given(cases(60))
+def test_fast_equals_reference(case):
+    assert_prices_agree(case)
+
+
+def test_fast_equals_reference_on_degenerate_shapes():
+    assert sum(map(assert_prices_agree, degenerate_cases())) > 1000
+
+
+def test_fast_equals_reference_where_there_is_no_noise():
+    psi = vortices(SHAPE, {(3, 20): 1, (44, 30): 1, (20, 2): -1, (25, 45): -1})
+    assert assert_prices_agree(Case(psi, None, None, False)) > 1000
+
+
+def test_noise_is_priced_nearly_everywhere():
+    case = noisy_case(0, SHAPE, noise=30, weighted=True)
+    assert assert_prices_agree(case) > 2 * case.psi.size
+
+
+def test_prices_are_worked_out_only_near_residues():
+    case = Case(vortices((256, 256), {(100, 100): 1, (100, 103): -1}), None, None, False)
+    costs, added = prices_asked(make_guide(*case), case)
+    assert np.count_nonzero(added) == 3
+    assert 0 < (costs >= 0).mean() <= 0.02
+
+
+def costs_of(phase, valid=ALL, weights=None, evidence=None, bridge=False):
+    return edge_costs(Guide(wrap(phase), evidence, residues(wrap(phase))), valid, weights, bridge)
+
+
+def test_a_jump_is_far_cheaper_to_cut_than_the_noise_around_it():
+    phase = np.random.default_rng(0).normal(4.0 * (np.indices(SHAPE)[1] > 20), 0.2)
+    more, less = costs_of(phase)[0, 5:-5].mean(axis=0).T
+    assert max(more[20], less[20]) < 0.1 * min(more[10], less[10])
+
+
+def test_cost_is_in_proportion_to_weight_and_evidence():
+    flat, half = np.zeros(SHAPE), np.full(SHAPE, 0.5)
+    full = costs_of(flat)[:, 24, 24]
+    assert_allclose(costs_of(flat, weights=half)[:, 24, 24], full / 2, rtol=0.05)
+    assert_allclose(costs_of(flat, weights=half, evidence=half)[:, 24, 24], full / 4, rtol=0.05)
+
+
+def test_a_cut_pays_more_to_end_at_the_border():
+    costs = costs_of(np.zeros(SHAPE))
+    assert (costs[0, [0, -1], 24] > 2 * costs[0, 24, 24]).all()
+    assert (costs[1, 24, [0, -1]] > 2 * costs[1, 24, 24]).all()
+
+
+def test_a_hole_has_a_free_rim_and_is_closed_unless_bridged():
+    valid = abs(np.indices(SHAPE) - 24).max(axis=0) > 5
+    across = costs_of(np.zeros(SHAPE), valid)[0, 24, :, 0]
+    assert across[[18, 24, 29]].tolist() == [0, BLOCKED, 0]
+    bridged = costs_of(np.zeros(SHAPE), valid, bridge=True)[0, 24, :, 0]
+    assert 0 < bridged[24] < 0.2 * bridged[5]
