@@ -9,7 +9,16 @@ from masked.elimination import LAST, PIXELS, RECORD, SYSTEM_SIZE, VALUE, elimina
 from shared.elementary import nearest_whole
 from shared.scalars import index
 from tiled.posing import divergence, read_differences
-from tiled.settling import add_up, excess, finish_rim, lowest, mean_direction, triangle_wave, write_tile
+from tiled.settling import (
+    add_up,
+    excess,
+    finish_rim,
+    lowest,
+    mean_direction,
+    triangle_wave,
+    write_tile,
+    zero_point,
+)
 from tiled.tiling import corner_of, rectangle
 
 from definitions.tiled import LANES, PIECE_SIDE
@@ -71,12 +80,12 @@ def write_labels(owners, numbers, stride, corner, height, width, labels):
 
 def read_angles(psi, stride, corner, height, width, angles):
     """The excess of a solution that is zero everywhere."""
-    origin = psi[0]
+    zero = zero_point(psi)
     for y in range(height):
         start, line = index(corner + y * stride), index(y * PIECE_SIDE)
         # omp simd
         for x in range(width):
-            angles[line + x] = excess(np.float32(0), psi[start + x], origin)
+            angles[line + x] = excess(np.float32(0), psi[start + x], zero)
 
 
 def piece_mean(own, fits, sums):

@@ -8,23 +8,19 @@ of that row, the division by the eigenvalues and the inverse DCT.
 import numpy as np
 from shared.scalars import index
 from tiled.posing import pose_tile, read_differences
-from tiled.products import times_matrix
-from tiled.settling import finish_rim, lowest, mean_direction, quantize, sum_waves, write_tile
+from tiled.products import times_matrices
+from tiled.settling import finish_rim, lowest, mean_direction, sum_waves, write_tile
 from tiled.tiling import corner_of
 
 BATCH_PIXELS = 1024  # each step runs over this many, so that one tile's waits overlap the next one's work
 
 
 def solve_batch(side, forward, inverse, matrices, count, unsolved, fits, spectra):
-    """Solve the frames that begin at the first `count` entries of `unsolved`."""
+    """Solve and quantize the frames that begin at the first `count` entries of `unsolved`."""
+    forward(fits, spectra, unsolved, count, side)
     for i in range(count):
-        forward(fits, spectra, unsolved[i], side)
-    for i in range(count):
-        at = index(unsolved[i])
-        for row in range(side):
-            times_matrix(spectra, at + row * side, matrices, row * side * side, side, fits, at + row * side)
-    for i in range(count):
-        inverse(fits, fits, unsolved[i], side)
+        times_matrices(spectra, unsolved[i], side, side, matrices, 0, side * side, fits)
+    inverse(fits, fits, unsolved, count, side)
 
 
 def find_constants(psi, stride, corners, count, side, fits, congruent, waves, constants):
@@ -51,7 +47,7 @@ def solve_squares(side, forward, inverse, matrices, image, members, integrate, c
     fits, spectra = np.empty(BATCH_PIXELS, np.float32), np.empty(BATCH_PIXELS, np.float32)
     sums, waves = np.empty(side), np.empty(2 * side, np.float32)
     corners, starts = np.empty(slots, np.int64), np.empty(slots, np.int64)
-    unsolved, constants = np.empty(slots, np.int32), np.empty(3 * slots, np.float32)
+    unsolved, constants = np.empty(slots, np.int64), np.empty(3 * slots, np.float32)
     for first in range(0, len(members), slots):
         count, posed = min(slots, len(members) - first), 0
         for slot in range(count):
@@ -61,7 +57,6 @@ def solve_squares(side, forward, inverse, matrices, image, members, integrate, c
             unsolved[index(posed)] = slot * size
             posed += int(pose_tile(side, side, side, right, down, integrate, fits, slot * size, sums))
         solve_batch(side, forward, inverse, matrices, posed, unsolved, fits, spectra)
-        quantize(fits, 0, count * size)
         find_constants(psi, stride, corners, count, side, fits, congruent, waves, constants)
         for slot in range(count):
             write_tile(

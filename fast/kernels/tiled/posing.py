@@ -6,7 +6,7 @@ wrapped differences from each pixel, after one row of zeros. The frame in `fits`
 
 import numpy as np
 from shared.elementary import larger
-from shared.scalars import index
+from shared.scalars import index, nearest_whole_double
 from shared.wrapping import wrapped_difference
 from tiled.tiling import rim_sides
 
@@ -110,7 +110,7 @@ def is_consistent(height, width, pitch, right, down):
 
 
 def integrate_edges(height, width, pitch, right, down, fits, at, sums):
-    """Integrate along the first row, then down each column, to a mean of zero. `sums` is a float64 row."""
+    """Integrate along the first row, then down each column, and quantize about the mean. `sums` is a float64 row."""
     sums[0] = 0.0
     for x in range(width - 1):
         sums[x + 1] = sums[x] + right[index(pitch + x)]
@@ -127,7 +127,7 @@ def integrate_edges(height, width, pitch, right, down, fits, at, sums):
         line, edges = index(at + y * pitch), index((y + 1) * pitch)
         # omp simd
         for x in range(width):
-            fits[line + x] = np.float32(sums[x] - mean)
+            fits[line + x] = np.float32(nearest_whole_double(sums[x] - mean))
             sums[x] += down[edges + x]
 
 

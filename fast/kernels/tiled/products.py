@@ -7,21 +7,32 @@ import numpy as np
 from shared.scalars import index
 
 
-def times_matrix(source, start, matrices, first, side, target, at):
-    """`side` entries of `source`, times the square matrix that begins at `first`. `side` is a multiple of 8.
+def times_matrices(source, start, rows, side, matrices, first, step, target):
+    """Multiply `rows` rows from `start`, each by a square matrix, into the same place in `target`.
 
+    The first matrix begins at `first`, and each row's is `step` further on. `side` is a multiple of 8.
     What `target` holds beforehand must be finite.
     """
     for part in range(side // 8):
-        here, kept = index(start + 8 * part), np.float32(min(part, 1))
-        a, b, c, d = source[here], source[here + 1], source[here + 2], source[here + 3]
-        e, f, g, h = source[here + 4], source[here + 5], source[here + 6], source[here + 7]
-        for strip in range(side // 8):
-            square, there = index(first + 8 * part * side + 64 * strip), index(at + 8 * strip)
-            # omp simd
-            for lane in range(8):
-                i = square + lane
-                even = a * matrices[i] + c * matrices[i + 16] + e * matrices[i + 32] + g * matrices[i + 48]
-                odd = b * matrices[i + 8] + d * matrices[i + 24] + f * matrices[i + 40] + h * matrices[i + 56]
-                carried = odd + kept * target[there + lane]
-                target[there + lane] = even + (carried if side > 8 else odd)
+        kept = np.float32(min(part, 1))
+        for row in range(rows):
+            here = index(start + row * side + 8 * part)
+            a, b, c, d = source[here], source[here + 1], source[here + 2], source[here + 3]
+            e, f, g, h = source[here + 4], source[here + 5], source[here + 6], source[here + 7]
+            for strip in range(side // 8):
+                square = index(first + row * step + 8 * part * side + 64 * strip)
+                there = index(start + row * side + 8 * strip)
+                # omp simd
+                for lane in range(8):
+                    i = square + lane
+                    even = (
+                        a * matrices[i] + c * matrices[i + 16] + e * matrices[i + 32] + g * matrices[i + 48]
+                    )
+                    odd = (
+                        b * matrices[i + 8]
+                        + d * matrices[i + 24]
+                        + f * matrices[i + 40]
+                        + h * matrices[i + 56]
+                    )
+                    carried = odd + kept * target[there + lane]
+                    target[there + lane] = even + (carried if side > 8 else odd)

@@ -13,13 +13,18 @@ from tiled.tiling import rim_sides
 from definitions.units import CYCLE, PHASE_STEP, STEPS_PER_CYCLE
 
 
-def excess(level, value, origin):
-    """What a solution adds to a value of ψ, in cycles. Radians count from `origin`, for precision."""
-    if isinstance(value, np.uint8):
-        cycles = np.float32(value) * np.float32(1 / STEPS_PER_CYCLE)
-    else:
-        cycles = np.float32(value - origin) * np.float32(1 / CYCLE)
-    return level * np.float32(1 / STEPS_PER_CYCLE) - cycles
+def cycles_a_unit(value):
+    return np.float32(1 / STEPS_PER_CYCLE if isinstance(value, np.uint8) else 1 / CYCLE)
+
+
+def zero_point(psi):
+    """In cycles. Radians count from the image's first value, so that a shift of ψ changes no rounding."""
+    return np.float32(0 if isinstance(psi[0], np.uint8) else 1) * np.float32(psi[0]) * cycles_a_unit(psi[0])
+
+
+def excess(level, value, zero):
+    """What a solution adds to a value of ψ, in cycles."""
+    return (level * np.float32(1 / STEPS_PER_CYCLE) + zero) - np.float32(value) * cycles_a_unit(value)
 
 
 def plus_cycles(value, cycles):
@@ -76,34 +81,32 @@ def add_up(values, first, count):
 
 def sum_waves(psi, stride, corner, height, width, pitch, fits, at, waves):
     """The arguments of `mean_direction` for a tile's excess, near that of its first pixel. `waves` is scratch."""
-    origin, second = psi[0], index(width)
+    zero, second = zero_point(psi), index(width)
     for x in range(2 * width):
         waves[x] = 0
     for pair in range((height + 1) // 2):  # every other row is sample enough
         here, line = index(corner + 2 * pair * stride), index(at + 2 * pair * pitch)
         # omp simd
         for x in range(width):
-            angle = excess(fits[line + x], psi[here + x], origin)
+            angle = excess(fits[line + x], psi[here + x], zero)
             waves[x] += triangle_wave(angle)
             waves[second + x] += triangle_wave(angle - np.float32(0.25))
     return (
         add_up(waves, 0, width),
         add_up(waves, width, width),
-        excess(fits[index(at)], psi[index(corner)], origin),
+        excess(fits[index(at)], psi[index(corner)], zero),
     )
 
 
 def write_tile(psi, stride, corner, height, width, pitch, fits, at, congruent, constant, phase):
-    origin = psi[0]
+    zero = zero_point(psi) - constant * np.float32(1 / STEPS_PER_CYCLE)
     for y in range(height):
         here, line = index(corner + y * stride), index(at + y * pitch)
         if congruent:
             # omp simd
             for x in range(width):
                 value = psi[here + x]
-                phase[here + x] = plus_cycles(
-                    value, nearest_whole(excess(fits[line + x] - constant, value, origin))
-                )
+                phase[here + x] = plus_cycles(value, nearest_whole(excess(fits[line + x], value, zero)))
         else:
             # omp simd
             for x in range(width):

@@ -7,7 +7,7 @@ solves for all frequencies side by side, and a second matrix takes the inverse D
 import numpy as np
 from shared.scalars import index
 from tiled.posing import pose_tile, read_differences
-from tiled.products import times_matrix
+from tiled.products import times_matrices
 from tiled.settling import settle_tile
 from tiled.tiling import corner_of
 
@@ -50,11 +50,6 @@ def solve_columns(height, pitch, inner, last, spectra):
         spectra[index(y * pitch)] -= mean
 
 
-def transform_rows(source, matrices, first, height, pitch, target):
-    for y in range(height):
-        times_matrix(source, y * pitch, matrices, first, pitch, target, y * pitch)
-
-
 # pythran export solve(float32[:], float64[:], (float32[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, bool, float32[:], float32[:])
 # pythran export solve(float32[:], float64[:], (float64[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, bool, float32[:], float64[:])
 # pythran export solve(float32[:], float64[:], (uint8[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, bool, float32[:], float32[:])
@@ -76,7 +71,7 @@ def solve(matrices, eigenvalues, image, members, integrate, congruent, rims, pha
         corner, height, rim = corner_of(tiles, tile, stride), index(tiles[tile, 2]), index(rim_starts[tile])
         read_differences(psi, stride, corner, height, width, pitch, right, down, rims, rim)
         if pose_tile(height, width, pitch, right, down, integrate, fits, 0, sums):
-            transform_rows(fits, matrices, 0, height, pitch, spectra)
+            times_matrices(fits, 0, height, pitch, matrices, 0, 0, spectra)
             solve_columns(height, pitch, inner, last, spectra)
-            transform_rows(spectra, matrices, pitch * pitch, height, pitch, fits)
+            times_matrices(spectra, 0, height, pitch, matrices, pitch * pitch, 0, fits)
         settle_tile(psi, stride, corner, height, width, pitch, fits, 0, congruent, waves, rims, rim, phase)
