@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..._definitions.units import CYCLE, PHASE_STEP
-from .._tiled.assemble import assemble, assemble_congruent
+from .._tiled.assemble import assemble
 from .._tiled.differences import Floats, Integers
 from .pieces import Booleans
-
-__all__ = ["as_surface", "assemble_congruent", "assemble_surface", "split_cycles"]
 
 
 def assemble_surface(local: Floats, offsets: Floats, pieces: Integers, islands: Integers) -> Floats:
@@ -44,3 +42,9 @@ def split_cycles(local: Floats, psi: Floats, pieces: Integers) -> tuple[Floats, 
     excess = local * PHASE_STEP - psi
     centres = np.arctan2(np.bincount(pieces, np.sin(excess)), np.bincount(pieces, np.cos(excess)))
     return np.rint((excess - centres[pieces]) / CYCLE), centres / PHASE_STEP
+
+
+def assemble_congruent(psi: Floats, cycles: Floats, islands: Integers) -> Floats:
+    """ψ plus whole `cycles`, counted from the first pixel of each island."""
+    _, first, island = np.unique(islands, return_index=True, return_inverse=True)
+    return psi + CYCLE * (cycles - cycles[first][island])

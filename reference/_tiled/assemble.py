@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._definitions.units import CYCLE, PHASE_STEP
+from ..._definitions.units import PHASE_STEP
 from .differences import Floats, Integers
 
 
@@ -11,9 +11,3 @@ def assemble(local: Floats, offsets: Floats, owners: Integers) -> Floats:
     surface = local + offsets[owners]
     quantized: Floats = np.rint(surface - surface.min()) * PHASE_STEP
     return quantized
-
-
-def assemble_congruent(psi: Floats, cycles: Floats, islands: Integers) -> Floats:
-    """ψ plus whole `cycles`, counted from the first pixel of each island."""
-    _, first, island = np.unique(islands, return_index=True, return_inverse=True)
-    return psi + CYCLE * (cycles - cycles[first][island])

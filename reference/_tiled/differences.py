@@ -7,19 +7,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._definitions.units import CYCLE, PHASE_STEP, STEPS_PER_CYCLE
 
-__all__ = [
-    "CYCLE",
-    "PHASE_STEP",
-    "Floats",
-    "Integers",
-    "Phase",
-    "checked_phase",
-    "differences",
-    "differences_in_steps",
-    "radians",
-    "wrap",
-]
-
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Phase = NDArray[Any]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._definitions.units import PHASE_STEP
 from ._extras import require
 
 if TYPE_CHECKING:
@@ -140,7 +141,7 @@ def _draw_wrapped(psi: NDArray[Any], ax: Axes | None, colorbar: bool = True) -> 
     if psi.dtype.kind == "c":
         shown = np.ma.masked_equal(shown, 0)
         shown = np.ma.arctan2(shown.imag, shown.real)
-    angle = shown * (2 * np.pi / 256 if psi.dtype == np.uint8 else 1.0)
+    angle = shown * (PHASE_STEP if psi.dtype == np.uint8 else 1.0)
     principal = np.pi - (np.pi - angle) % (2 * np.pi)
     _show(ax, principal, psi.shape, "twilight", "radians" if colorbar else None, vmin=-np.pi, vmax=np.pi)
     return ax
@@ -149,7 +150,7 @@ def _draw_wrapped(psi: NDArray[Any], ax: Axes | None, colorbar: bool = True) -> 
 def _tile_graph(psi: ArrayLike, tiles: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.float64], list[int]]:
     """The two tiles of each seam, (E, 2, 4); the seams' weights; and which seams make the tree."""
     # Imported here because the reference loads SciPy.
-    from .reference._tiled.differences import PHASE_STEP, checked_phase, differences_in_steps
+    from .reference._tiled.differences import checked_phase, differences_in_steps
     from .reference._tiled.join import reliability_tree
     from .reference._tiled.seams import collect_seams, seam_statistics
     from .reference._tiled.solve import solve
