@@ -12,6 +12,14 @@ BEST = 255
 GRADE_SAMPLE = 8192  # about this many voxels set the scale
 LEAST_GRADE_SAMPLE = 32
 
+# Voids are sought where more than this share of a volume is valid: a tight mask has left them out already.
+UNMASKED = 0.5
+VOID_CELL = 7
+VOID_MARGIN = 2  # keeps the slivers of signal that are too small to show in their cell
+CHAOTIC = (
+    LEVELS * 235 // 1000
+)  # the mean size of a difference in noise is a quarter cycle, give or take 0.005
+
 # The guide is made in cubes of this side: in the box around a cube's valid voxels, with a voxel of context.
 WINDOW = 14
 NOISY = LEVELS * 8 // 100  # fitted: the mean size of second differences from which a window is smoothed

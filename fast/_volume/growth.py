@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..._definitions.volume import BEST, LOG_BITS
 from .._runtime.build import kernels
+from .voids import sweep
 from .voxels import DONE, OPEN, Array, Voxels
 
 _kernels = kernels("voxel_growth")
@@ -14,15 +15,21 @@ _SPARE_ENTRIES = 1024
 _POLLED = 2**15  # voxels at a time, since a list of all the open ones could outweigh the volume
 
 
-def grow(voxels: Voxels, spans: NDArray[np.int64]) -> None:
+def grow(voxels: Voxels, spans: NDArray[np.int64], has_voids: bool = False) -> None:
     """Complete the values of all voxels that have a path to a finished one. The other arrays are used up."""
-    steps = np.array([sign * stride for stride in voxels.layout.strides for sign in (1, -1)])
     words = np.zeros(voxels.states.size, np.uint32)
     _kernels.pack(voxels.levels, voxels.quality, voxels.states, spans, words)
-    del voxels.levels, voxels.quality
+    del voxels.levels, voxels.quality, voxels.states
+    _grow(words, voxels, spans)
+    if has_voids:
+        sweep(words, voxels)
+        _grow(words, voxels, spans)
+
+
+def _grow(words: NDArray[np.uint32], voxels: Voxels, spans: NDArray[np.int64]) -> None:
+    steps = np.array([sign * stride for stride in voxels.layout.strides for sign in (1, -1)])
     front = words, voxels.values, steps, _LOGS
     rim = _polled_rim(voxels, spans, front)
-    del voxels.states
 
     heads, spare = np.zeros(DONE, np.int32), len(rim) // 2 + _SPARE_ENTRIES
     pool = np.zeros(2, np.int32)
@@ -41,7 +48,7 @@ def _polled_rim(voxels: Voxels, spans: NDArray[np.int64], front: tuple[Array, ..
     """The open voxels that touch finished ones. The caller's order makes growth the same in any layout."""
     parts = []
     for start in range(spans[0, 0], spans[-1, 1], _POLLED):
-        polled = start + np.flatnonzero(voxels.states[start : start + _POLLED] == OPEN)
+        polled = start + np.flatnonzero(front[0][start : start + _POLLED] & DONE == OPEN)
         parts.append(polled[: _kernels.poll_rim(*front, polled)].astype(np.int32))
     if voxels.layout.order == (0, 1, 2):
         return np.concatenate(parts)

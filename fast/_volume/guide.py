@@ -7,7 +7,7 @@ from ..._definitions.volume import WINDOW
 from .._regions.islands import Forest
 from .._runtime.build import kernels
 from .._runtime.threads import run_parts
-from .voxels import Voxels
+from .voxels import Voxels, cube_sums
 
 _noise, _kernels = kernels("voxel_noise"), kernels("voxel_guide")
 
@@ -19,8 +19,7 @@ def guide(voxels: Voxels, runs: Forest, spans: NDArray[np.int64], workers: int) 
     for stride in 1, width, height * width:
         excess = np.zeros((len(noisy), height, width), np.int32)
         _noise.sum_bends(voxels.levels, voxels.quality, spans, stride, height * width, excess.reshape(-1))
-        sums = np.add.reduceat(excess, np.arange(0, width, WINDOW), 2, np.int64)
-        noisy &= np.add.reduceat(sums, np.arange(0, height, WINDOW), 1) >= 0
+        noisy &= cube_sums(excess, WINDOW) >= 0
     boxes = np.zeros((noisy.size, 2, 3), np.int64)
     boxes[:, 0] = voxels.levels.size
     _noise.find_boxes(runs.bounds, runs.kinds, height, width, noisy.shape[1:], boxes.reshape(-1))

@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.volume import CORES
+from ..._definitions.volume import CORES, UNMASKED
 from .._regions.islands import Sets
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
 from .cores import core, runs_in, settle
 from .growth import grow
 from .guide import guide
+from .voids import voids
 from .voxels import DONE, Array, Voxels, bordered, spans_of
 
 _kernels = kernels("voxel_levels")
@@ -31,15 +32,24 @@ def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray
     islands, exact = settle(voxels, runs)
     unseeded = np.ones(len(islands.sizes) + 1, np.bool_)
     unseeded[0] = unseeded[exact] = False
-    if unseeded.any():
-        spans = spans_of(runs, voxels.layout)
-        guide(voxels, runs, spans, workers)
-        del runs
-        for least, step in CORES:
-            if unseeded.any():
-                seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)[1]
-                unseeded[seeded] = False
-        coreless = islands.starts[unseeded[1:]]
-        voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE
-        grow(voxels, spans)
+    if not unseeded.any():
+        return voxels.values, islands
+
+    spans = spans_of(runs, voxels.layout)
+    void = voids(voxels, spans) if islands.sizes.sum() > UNMASKED * psi.size else None
+    if void is not None:
+        voxels.quality *= ~void
+        voxels.states *= ~void | (voxels.states == DONE)
+        runs = runs_in((voxels.quality != 0).view(np.uint8))
+    guide(voxels, runs, spans, workers)
+    del runs
+    for least, step in CORES:
+        if unseeded.any():
+            seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)[1]
+            unseeded[seeded] = False
+    coreless = islands.starts[unseeded[1:]]
+    voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE
+    if void is not None:
+        voxels.quality |= void  # WORTHLESS
+    grow(voxels, spans, void is not None)
     return voxels.values, islands

@@ -48,6 +48,13 @@ def spans_of(runs: Forest, layout: Layout) -> NDArray[np.int64]:
     return np.column_stack([starts[edges[:-1][filled]], runs.bounds[valid[edges[1:][filled] - 1] + 1]])
 
 
+def cube_sums(layers: NDArray[np.int32], side: int) -> NDArray[np.int64]:
+    """Sums over cubes, from planes that are each the sum of `side` planes."""
+    for axis in 2, 1:
+        layers = np.add.reduceat(layers, np.arange(0, layers.shape[axis], side), axis, np.int64)
+    return np.asarray(layers, np.int64)
+
+
 @dataclass(slots=True)
 class Voxels:
     layout: Layout

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
-from .neighbours import Array, wrapped_levels
+from ..._definitions.volume import HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
+from .neighbours import Array, coarse, wrapped_levels
 
 
-def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray[np.bool_]) -> Array:
-    """`values`, completed at every valid voxel that has a path to one that is `done`."""
-    coarse = levels >> COARSE_BITS << COARSE_BITS
-    front = _Front(*(np.pad(array, 1) for array in (coarse, quality, values, done)))
+def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray[np.bool_]) -> None:
+    """Complete `values` and `done`, at every valid voxel that has a path to one that is done."""
+    front = _Front(*(np.pad(array, 1) for array in (coarse(levels), quality, values, done)))
     rim = ndimage.binary_dilation(done) & ~done & (quality > 0)
     for voxel in np.flatnonzero(np.pad(rim, 1)).tolist():
         for step in front.steps:
@@ -23,7 +22,8 @@ def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray
         front.offer(voxel)
     while (chosen := front.most_confident()) is not None:
         front.finish(chosen)
-    return np.reshape(front.values, np.add(levels.shape, 2))[1:-1, 1:-1, 1:-1]
+    for array, flat in (values, front.values), (done, front.done):
+        array[...] = np.reshape(flat, np.add(levels.shape, 2))[1:-1, 1:-1, 1:-1]
 
 
 def rank(votes: int, quality: int, misfit: int) -> int:

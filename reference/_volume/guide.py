@@ -20,7 +20,7 @@ def guide(levels: Array, grades: NDArray[np.uint8]) -> tuple[Array, NDArray[np.u
         if all(along[box].sum() >= 0 for along in excess):
             context = tuple(slice(side.start, side.stop + 2) for side in box)
             phasors = smoothed(around_levels[context], around_grades[context])[1:-1, 1:-1, 1:-1]
-            smooth[box] = in_levels(np.angle(phasors))
+            smooth[box] = np.where(grades[box] > 0, in_levels(np.angle(phasors)), levels[box])
             quality[box] = np.maximum(np.rint(abs(phasors)), grades[box] > 0)
     return smooth, quality
 

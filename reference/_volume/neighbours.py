@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.units import CYCLE
-from ..._definitions.volume import HALF_CYCLE, LEVELS
+from ..._definitions.volume import COARSE_BITS, HALF_CYCLE, LEVELS
 
 Array = NDArray[Any]
 
@@ -31,6 +31,10 @@ def wrapped(radians: Array) -> Array:
 def wrapped_levels(levels: Any) -> Any:
     """Half a cycle counts as positive."""
     return HALF_CYCLE - (HALF_CYCLE - levels) % LEVELS
+
+
+def coarse(levels: Any) -> Any:
+    return levels >> COARSE_BITS << COARSE_BITS
 
 
 def in_levels(psi: Array) -> NDArray[np.int64]:

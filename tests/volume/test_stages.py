@@ -10,13 +10,15 @@ from scipy import ndimage
 from tilephase._definitions.volume import CORES, LEVELS
 from tilephase.fast import _volume as fast
 from tilephase.fast._runtime.layout import Layout
-from tilephase.fast._volume import cores, growth, guide
+from tilephase.fast._volume import cores, growth, guide, voids
 from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside, spans_of
 from tilephase.reference import _volume as readable
 from tilephase.reference._volume.cores import core, settle
 from tilephase.reference._volume.growth import grow
 from tilephase.reference._volume.guide import guide as readable_guide
 from tilephase.reference._volume.neighbours import in_levels, wrapped_levels
+from tilephase.reference._volume.voids import sweep
+from tilephase.reference._volume.voids import voids as readable_voids
 
 
 @st.composite
@@ -74,13 +76,14 @@ def test_cores_and_growth(scan, limits):
     levels, (islands, count) = in_levels(psi), ndimage.label(grades)
     values, done = np.zeros_like(levels), np.zeros(psi.shape, bool)
     settle(levels, core(levels, grades, *limits), islands, values, done)
-    values = grow(levels, grades, values, done)
+    cored = done.copy()
+    grow(levels, grades, values, done)
 
     voxels, runs = voxels_of(psi, grades)
     spans = spans_of(runs, voxels.layout)
     sets, _ = cores.settle(voxels_of(psi, grades)[0], runs)
     cores.settle(voxels, cores.core(voxels, spans, *limits, sets, np.ones(count + 1, bool)), sets)
-    assert_array_equal(inside(voxels.states, voxels.layout) == DONE, done)
+    assert_array_equal(inside(voxels.states, voxels.layout) == DONE, cored)
     growth.grow(voxels, spans)
     gaps = inside(voxels.values, voxels.layout) - values
     for island in np.unique(islands[done]):
@@ -95,6 +98,51 @@ def test_whole_volumes_agree_and_memory_order_makes_no_difference(scan):
     phase = fast.unwrap_volume(psi, grades)
     assert_array_equal(fast.unwrap_volume(np.ascontiguousarray(psi), np.asfortranarray(grades), 3), phase)
     assert np.mean(np.isclose(phase, readable.unwrap_volume(psi, grades), equal_nan=True)) > 0.99
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 2**32), st.booleans())
+def test_voids_around_two_objects(seed, weighted):
+    rng = np.random.default_rng(seed)
+    z, y, x = np.indices((rng.integers(8, 16), rng.integers(12, 24), 44))
+    objects = [(y < 6) & (x < 7), (y > 5) & (x > 36)]
+    truth = 0.6 * z + 0.5 * y + 0.4 * x
+    signal = sum(objects) * np.exp(1j * truth) + rng.normal(0, 0.05, (*z.shape, 2)) @ [1, 1j]
+    valid = rng.random(z.shape) > 0.02
+    grades = readable.grades(valid, abs(signal) if weighted else None)
+    psi = np.asarray(np.angle(signal) * valid, order=rng.choice(["C", "F"]))
+
+    voxels, runs = voxels_of(psi, grades)
+    void = inside(voids.voids(voxels, spans_of(runs, voxels.layout)), voxels.layout)
+    assert_array_equal(void, readable_voids(in_levels(psi), grades))
+    assert void.mean() > 0.1
+    phase = fast.unwrap_volume(psi, grades)
+    assert_array_equal(np.isnan(phase), ~valid)
+    assert_array_equal(phase, fast.unwrap_volume(psi.copy("F" if psi.flags.c_contiguous else "C"), grades))
+    for own in objects:
+        errors = (phase - truth)[own & valid]
+        assert np.mean(abs(errors - np.median(errors)) < 1) > 0.98
+
+
+@given(st.integers(0, 2**32))
+def test_sweeps_and_the_growth_beyond_them(seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(3, 12, 3)
+    psi = np.asarray(rng.uniform(-3, 3, shape), order=rng.choice(["C", "F"]))
+    kinds = rng.choice(4, shape, p=[0.1, 0.03, 0.17, 0.7])  # invalid, done, open, void
+    kinds[1, 1, 1] = 1
+    grades = (kinds != 0) * np.where(kinds == 3, 1, rng.integers(1, 256, shape)).astype(np.uint8)
+    levels, done = in_levels(psi), kinds == 1
+    values = levels.copy()
+
+    voxels, runs = voxels_of(psi, grades)
+    inside(voxels.values, voxels.layout)[...] = values
+    inside(voxels.states, voxels.layout)[...] = np.array([0, DONE, 1, 0])[kinds]
+    growth.grow(voxels, spans_of(runs, voxels.layout), has_voids=True)
+    grow(levels, grades * (kinds != 3), values, done)
+    sweep(levels, kinds == 3, values, done)
+    grow(levels, grades, values, done)
+    assert_array_equal(inside(voxels.values, voxels.layout)[done], values[done])
 
 
 def test_growth_is_the_same_when_its_queues_outgrow_their_pool(monkeypatch):

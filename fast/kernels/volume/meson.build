@@ -6,4 +6,5 @@ kernel_sources += files(
   'voxel_guide.py',
   'voxel_levels.py',
   'voxel_noise.py',
+  'voxel_voids.py',
 )

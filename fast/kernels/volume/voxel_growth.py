@@ -1,8 +1,5 @@
 """Growth, most confident voxel first. See reference/_volume/growth.py, and states.py for the layout.
 
-Growth jumps about in memory, so all that it needs of a voxel, besides its value, is in one word: from the
-lowest bit, its state, its quality, its coarse level, and the weight of the votes that it has.
-
 Each rank's queue is a linked list of entries in `pool`, an entry being a voxel and then the index of the
 next entry, or 0. `heads` has the first entry of each rank, and at FREE that of the unused entries.
 
@@ -11,31 +8,11 @@ Locals are annotated because inferred types would nest, and take minutes to comp
 
 import numpy as np
 from shared.numbering import callers_index
-from volume.states import DONE, OPEN, STATE_BITS, wrapped
+from volume.states import DONE, LEVEL_AT, OPEN, STATE_BITS, VOTES_AT, at, misfit, quality_of, state_of
 
 from definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
 
-LEVEL_AT = STATE_BITS + 8
-VOTES_AT = LEVEL_AT + 16 - COARSE_BITS
 FREE = 0
-
-
-def at(index):
-    """A subscript that is not tested for being negative."""
-    return np.uint64(index)
-
-
-def state_of(word):
-    return int(word) & DONE
-
-
-def quality_of(word):
-    return (int(word) >> STATE_BITS) & 255
-
-
-def misfit(word, value):
-    """Bits of the votes land above the sixteenth, where wrapping drops them."""
-    return wrapped(np.int32((int(word) >> LEVEL_AT) << COARSE_BITS) - value)
 
 
 def guess(value, behind, behind_word):

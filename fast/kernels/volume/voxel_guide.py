@@ -90,7 +90,7 @@ def blend(work, source, target, step, length):
 
 
 def smooth(work, steps, length):
-    """Leave the guide's levels in SLOPES, and its quality in the room after."""
+    """Leave the guide's levels in SLOPES, and its quality in the room after, which is 0 where invalid."""
     # omp simd
     for i in range(length):
         turns = work[SLOPES + i] * np.float32(1 / LEVELS)
@@ -118,8 +118,13 @@ def store(work, origin, sides, plane, row, levels, quality):
             target = abs(origin + z * plane + y * row + 1)
             source = abs(SLOPES + (z * (height + 1) + y) * (width + 1) + 1)
             for x in range(width - 2):
-                own_levels[target + x] = np.int32(results[source + x])
-                own_quality[target + x] = np.int32(results[source + SIZE + x])
+                size = np.int32(results[source + SIZE + x])
+                # An invalid voxel keeps its level, since it may be a void.
+                change = (np.int32(results[source + x]) - np.int32(own_levels[target + x])) * np.int32(
+                    size != 0
+                )
+                own_levels[target + x] += change
+                own_quality[target + x] = size
 
 
 # pythran export smooth_boxes((int16[:], uint8[:], int, int), int64[:, :] order(C), int64[:], int16[:], uint8[:])

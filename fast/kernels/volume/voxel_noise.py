@@ -1,12 +1,9 @@
 """Which windows of a volume are noisy. See reference/_volume/guide.py, and states.py for the layout."""
 
 import numpy as np
+from volume.states import least_grade
 
 from definitions.volume import NOISY, WINDOW
-
-
-def lesser(a, b):
-    return a if a < b else b
 
 
 # pythran export sum_bends(int16[:], uint8[:], int64[:, :] order(C), int, int, int32[:])
@@ -19,10 +16,8 @@ def sum_bends(levels, grades, spans, stride, plane, excess):
         # omp simd
         for i in range(spans[span, 1] - start):
             bend = np.int16(levels[before + i] + levels[after + i] - levels[start + i] - levels[start + i])
-            weight = lesser(
-                np.uint8(grades[start + i]), lesser(np.uint8(grades[before + i]), np.uint8(grades[after + i]))
-            )
-            excess[out + i] += np.int32(weight) * np.int32(np.int32(abs(np.int32(bend))) - np.int32(NOISY))
+            weight = least_grade(grades[before + i], grades[start + i], grades[after + i])
+            excess[out + i] += weight * np.int32(np.int32(abs(np.int32(bend))) - np.int32(NOISY))
 
 
 # pythran export find_boxes(int64[:], int32[:], int, int, (int, int), int64[:])
