@@ -24,9 +24,9 @@ CHAOTIC = (
 WINDOW = 14
 NOISY = LEVELS * 8 // 100  # fitted: the mean size of second differences from which a window is smoothed
 
-# A core's least quality and its largest step, in levels. The second pair serves where the first left a
+# A core's least quality and its largest step, in levels. Each pair serves where the one before left a
 # loop that does not close. Four steps under a quarter cycle cannot hold a residue; the rest is fitted.
-CORES = ((40, LEVELS // 4 - 1), (72, LEVELS // 8))
+CORES = ((40, LEVELS // 4 - 1), (56, LEVELS // 5), (72, LEVELS // 8))
 
 SLOPE_EIGHTHS = 5  # fitted: how much of the slope behind it a voxel carries into its vote
 COARSE_BITS = 9  # growth ignores this many of a level's low bits

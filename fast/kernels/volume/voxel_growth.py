@@ -123,6 +123,7 @@ def grow(words, values, steps, logs, heads, pool, unused):
     top: int = DONE - 1
     free: int = int(heads[FREE])
     targets = np.empty(len(steps) + 1, np.int64)
+    means = np.empty(len(steps) + 1, np.int32)
     while spare >= len(steps):
         while top > OPEN and heads[at(top)] == 0:
             top -= 1
@@ -145,13 +146,14 @@ def grow(words, values, steps, logs, heads, pool, unused):
         found: int = 0
         for side in range(len(steps)):
             targets[at(found)] = steps[at(side)]
+            means[at(found)] = values[at(voxel + steps[at(side)])]  # read now, so that cache misses overlap
             found += int(state_of(int(words[at(voxel + steps[at(side)])]) + 1) > OPEN)
         for side in range(found):
             other: int = voxel + targets[at(side)]
             behind: np.uint64 = at(voxel - targets[at(side)])
             word: int = int(words[at(other)]) + (quality_of(own) << VOTES_AT)
             mean: np.int32 = with_vote(
-                values[at(other)], guess(value, values[behind], words[behind]), quality_of(own), word
+                means[at(side)], guess(value, values[behind], words[behind]), quality_of(own), word
             )
             state: int = rank(word, mean, logs)
             values[at(other)] = mean
