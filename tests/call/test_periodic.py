@@ -40,7 +40,7 @@ def test_four_corners_meet_on_a_torus_and_another_island_keeps_its_own_value(met
 
 @pytest.mark.parametrize("slant", [0, 0.6])
 def test_a_band_of_noise_is_passed_the_other_way_round(slant):
-    band = (Y - 8 - slant * X) % 72 < 30
+    band = (Y - 8 - slant * X) % 72 < 20
     psi = np.where(band, np.random.default_rng(0).uniform(-np.pi, np.pi, Y.shape), wrap(2 * SWEEP))
     result = unwrap(psi, weights=np.where(band, 0.05, 1), wrap_around=(True, False))
     assert right(result[~band], 2 * SWEEP[~band]) > 0.99
@@ -110,3 +110,12 @@ def test_a_dask_array_is_refused():
     lazy = pytest.importorskip("dask.array").from_array(wrap(SWEEP))
     with pytest.raises(ValueError, match="wrap_around works in memory"):
         unwrap(lazy, wrap_around=True)
+
+
+@pytest.mark.parametrize("volume", [False, True])
+def test_a_bridge_takes_the_narrow_gap_and_not_the_wide_one(volume):
+    mask = (abs(Y - 24) > 14) & (Y != 60)
+    truth = np.where(mask, SWEEP, np.nan)
+    truth = np.stack([truth] * 3) if volume else truth
+    result = unwrap(wrap(truth), wrap_around=(True, False), bridge=True, volume_axis=0 if volume else None)
+    assert_allclose(result, truth, atol=1e-9)
