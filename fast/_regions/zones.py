@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.fitted import FITTED
+from ..._definitions.repair import LEAST_SAMPLE, PARCEL
+from ..._definitions.stages import Guide
+from ..._definitions.units import CYCLE
+from ..._definitions.zones import GRAIN, ROUGH, SMOOTH
 from .._runtime.build import kernels
-from .._runtime.inputs import packed
+from .._runtime.inputs import packed, radians
 
 _kernels = kernels("zones")
-
-# These are explained in reference/_regions/zones.py.
-CELL = 4
-_UNIT = 9 * CELL**2 * 256**2
-_SMOOTH, _ROUGH = _UNIT // 20, 25 * _UNIT
 
 
 class _Borders(NamedTuple):
@@ -32,16 +32,55 @@ class _Borders(NamedTuple):
         return _Borders(self.ends[: 2 * count], self.sums[: 2 * count])
 
 
+def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
+    """As `tilephase.reference._regions.zones.sound_phase`."""
+    if guide is None or guide.evidence is None:
+        return phase
+    wrapped = radians(guide.phase)
+    smooth: NDArray[Any] = np.subtract(phase, wrapped, dtype=phase.dtype)
+    smooth /= CYCLE
+    np.rint(smooth, out=smooth)
+    smooth *= CYCLE
+    smooth += wrapped
+    valid = ~np.isnan(phase)
+    sound = valid & (guide.evidence >= FITTED.hopeless)
+    enough = PARCEL**2 * square_counts(sound, PARCEL) >= LEAST_SAMPLE * square_counts(valid, PARCEL)
+    sound &= enough.repeat(PARCEL, axis=1)[:, : phase.shape[1]].repeat(PARCEL, axis=0)[: len(phase)]
+    np.copyto(smooth, np.nan, where=~sound)
+    return smooth
+
+
+def square_counts(flags: NDArray[np.bool_], side: int) -> NDArray[np.int32]:
+    """The flags in each square of a grid, whose side is less than 16."""
+    counts = flags.view(np.uint8)
+    for _ in range(2):
+        sums = counts[::side].copy(order="K")
+        for line in range(1, side):
+            sums[: len(counts[line::side])] += counts[line::side]
+        counts = sums.T
+    return counts.astype(np.int32)
+
+
 def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
     """As `tilephase.reference._regions.zones.zones`."""
-    rows, cols = (-(-size // CELL) for size in phase.shape)
+    rows, cols = (-(-size // GRAIN) for size in phase.shape)
     totals, roughness, basins = np.empty((3, rows * cols), np.int32)
     _kernels.sum_bends(packed(phase, phase.dtype.char).reshape(-1), phase.shape[1], totals)
-    _kernels.sum_around(totals, cols, _SMOOTH, roughness)
+    _kernels.sum_around(totals, cols, SMOOTH, roughness)
+    depths = _depths(square_counts(~np.isnan(phase), GRAIN) == 0).reshape(-1)
+    np.add(depths, SMOOTH + ROUGH, out=roughness, where=depths > 1)
     count = _kernels.find_basins(roughness, cols, basins)
     ids = (_merged(roughness, basins, count, cols) + np.int32(1)).take(basins)
-    trust = np.square(np.square(np.float32(_ROUGH) / roughness.astype(np.float32)))
-    return ids.reshape(rows, cols), trust.reshape(rows, cols)
+    ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
+    return ids.reshape(rows, cols), np.square(np.square(ease)).reshape(rows, cols)
+
+
+def _depths(empty: NDArray[np.bool_]) -> NDArray[np.int32]:
+    depths = empty * np.int32(sum(empty.shape))
+    for _ in range(4 * bool(empty.any())):
+        travel = np.arange(depths.shape[1], dtype=np.int32)
+        depths = np.rot90(np.minimum.accumulate(depths - travel, axis=1) + travel)
+    return depths
 
 
 def _merged(

@@ -9,32 +9,46 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..._definitions.fitted import FITTED
+from ..._definitions.repair import LEAST_SAMPLE, PARCEL
+from ..._definitions.stages import Guide
+from ..._definitions.units import CYCLE
+from ..._definitions.zones import BEND_STEPS, GRAIN, RIDGE, ROUGH, SMOOTH, STEEPEST_BEND
+from .._repair.squares import by_pixel, square_sums
+from .._tiled.differences import radians
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-CELL = 4
-"""Zones are made of square cells of this side, in pixels."""
-
-# Second differences count in whole steps, so that sums are exact and both back ends break ties alike.
-_STEPS = 256  # in a radian
-_STEEPEST = 5  # radians; more is as bad as a hole
-# The roughness of 3×3 cells whose mean squared second difference is 1 rad².
-_UNIT = 9 * CELL**2 * _STEPS**2
-# The least roughness, below which differences do not matter, and that of a hole.
-_SMOOTH, _ROUGH = _UNIT // 20, _STEEPEST**2 * _UNIT
-# A ridge is this many times as rough as the zones on both sides of it.
-_RIDGE = 2.0
 _NEIGHBOURS = (np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:])
 
 
+def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
+    """The unwrapped guide, which noise does not roughen; NaN where `phase` is, or evidence is lacking.
+
+    Noise has specks of evidence by chance. So a parcel needs as large a share as it does in `bridging`.
+    """
+    if guide is None or guide.evidence is None:
+        return phase
+    wrapped = radians(guide.phase)
+    smooth = wrapped + CYCLE * np.rint((phase - wrapped) / CYCLE)
+    valid = ~np.isnan(phase)
+    sound = valid & (guide.evidence >= FITTED.hopeless)
+    enough = PARCEL**2 * square_sums(sound, PARCEL) >= LEAST_SAMPLE * square_sums(valid, PARCEL)
+    return np.where(sound & by_pixel(enough, PARCEL, phase.shape), smooth, np.nan).astype(phase.dtype)
+
+
 def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
-    """The zone of each cell, from 1, and the trust in a pixel there. `phase` is unwrapped, NaN where invalid.
+    """The zone of each grain, from 1, and the trust in a pixel there. `phase` is unwrapped, NaN in gaps.
 
     Start from the basins of the roughness, and merge them until only ridges part them. Trust falls so
-    steeply with roughness that a short sound passage outweighs a long bank of noise.
+    steeply with roughness that a short sound passage outweighs a long bank of noise. Within a gap it
+    goes on falling with the depth, and zones meet in the middle.
     """
-    roughness = _roughness(phase)
+    depths = _depths(phase)
+    roughness = np.where(depths > 1, SMOOTH + ROUGH + depths, _roughness(phase))
     basins = _basins(roughness)
     zone_of_basin = np.arange(basins.max() + 1)
     sizes, smoothness = np.bincount(basins.ravel()), np.bincount(basins.ravel(), 1 / roughness.ravel())
@@ -45,38 +59,47 @@ def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
         merged = _merge_once(borders, interiors)
         if merged.max() + 1 == len(interiors):
             ids = (zone_of_basin + 1).astype(np.int32)[basins]
-            return ids, np.square(np.square(np.float32(_ROUGH) / roughness.astype(np.float32)))
+            ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
+            return ids, np.square(np.square(ease))
         zone_of_basin = merged[zone_of_basin]
         borders = _pooled(borders._replace(first=merged[borders.first], second=merged[borders.second]))
 
 
+def _depths(phase: NDArray[Any]) -> Indices:
+    """The steps from each grain to the nearest that holds a phase; more than any if there is none."""
+    empty = square_sums(~np.isnan(phase), GRAIN) == 0
+    if empty.all():
+        return np.full(empty.shape, sum(empty.shape))
+    return np.asarray(ndimage.distance_transform_cdt(empty, "taxicab"), np.intp)
+
+
 def _roughness(phase: NDArray[Any]) -> Indices:
-    """The sum of squared second differences in and around each cell."""
-    rows, cols = (-(-size // CELL) for size in phase.shape)
-    bends = np.zeros((rows * CELL, cols * CELL), np.intp)
+    """The sum of squared second differences in and around each grain."""
+    rows, cols = (-(-size // GRAIN) for size in phase.shape)
+    bends = np.zeros((rows * GRAIN, cols * GRAIN), np.intp)
     inside = bends[: phase.shape[0], : phase.shape[1]]
     # Every other line is enough. Differences at the ends of a line are left at zero.
     inside[1:-1, ::2] += _bends(phase[:, ::2], 0)
     inside[::2, 1:-1] += _bends(phase[::2], 1)
-    totals = np.pad(bends.reshape(rows, CELL, cols, CELL).sum(axis=(1, 3)), 1, mode="edge")
-    roughness: Indices = _SMOOTH + sliding_window_view(totals, (3, 3)).sum(axis=(2, 3))
+    totals = np.pad(bends.reshape(rows, GRAIN, cols, GRAIN).sum(axis=(1, 3)), 1, mode="edge")
+    roughness: Indices = SMOOTH + sliding_window_view(totals, (3, 3)).sum(axis=(2, 3))
     return roughness
 
 
 def _bends(lines: NDArray[Any], axis: int) -> Indices:
-    steps: Indices = (np.fmin(abs(np.diff(lines, 2, axis)), _STEEPEST) * _STEPS).astype(np.intp)
+    steps: Indices = (np.fmin(abs(np.diff(lines, 2, axis)), STEEPEST_BEND) * BEND_STEPS).astype(np.intp)
     return steps * steps
 
 
 def _basins(roughness: Indices) -> Indices:
-    """Number each cell by the hollow that it drains into."""
-    cells = np.arange(roughness.size).reshape(roughness.shape)
+    """Number each grain by the hollow that it drains into."""
+    grains = np.arange(roughness.size).reshape(roughness.shape)
     # A slight tilt drains flat ground.
-    height = roughness * roughness.size + cells
-    lowest, drain = height.copy(), cells.copy()
+    height = roughness * roughness.size + grains
+    lowest, drain = height.copy(), grains.copy()
     for before, after in _NEIGHBOURS:
         for here, there in (before, after), (after, before):
-            np.copyto(drain[here], cells[there], where=height[there] < lowest[here])
+            np.copyto(drain[here], grains[there], where=height[there] < lowest[here])
             np.minimum(lowest[here], height[there], out=lowest[here])
     return _numbered_roots(drain.ravel()).reshape(roughness.shape)
 
@@ -127,5 +150,5 @@ def _merge_once(borders: _Borders, interiors: Floats) -> Indices:
         return own
     border = order[best]
     across = borders.first[border] + borders.second[border] - own
-    parents = np.where(means[border] <= _RIDGE * interiors, across, own)
+    parents = np.where(means[border] <= RIDGE * interiors, across, own)
     return _numbered_roots(np.where(parents[parents] == own, np.minimum(parents, own), parents))

@@ -1,7 +1,5 @@
 """One image through the stages of one back end."""
 
-from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +12,6 @@ from ._image import Image, output_dtype, prepare
 from ._settings import PLAIN, Settings
 from ._stopwatch import Stopwatch
 from ._tiled_route import as_in_the_report, as_surface, solve_by_tiles
-
-_FOLDERS = {"zones": "_regions"}
-
-
-@cache
-def stage(backend: str, name: str) -> Any:
-    """A stage's module. Both back ends have the same modules, with the same functions."""
-    return import_module(f"tilephase.{backend}.{_FOLDERS.get(name, '_tiled')}.{name}")
 
 
 class Solved(NamedTuple):

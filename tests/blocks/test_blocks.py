@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import tilephase
 from tilephase import datasets
 from tilephase._blocks._layout import lay_out
+from tilephase.datasets._radar import observe
 from tilephase.reference import success
 
 dask = pytest.importorskip("dask")
@@ -80,6 +81,93 @@ def test_success_on_an_interferogram_is_that_of_the_whole_image():
         for block in (None, 128)
     )
     assert blocks > whole - 0.001
+
+
+@pytest.mark.parametrize("kind", ["faint", "farmland", "river", "earthquake"])
+def test_heavy_noise_costs_blocks_less_than_a_point(kind):
+    scene, coherence = observe(384, 0, kind, False)
+    whole, blocks = (
+        success(
+            tilephase.unwrap(scene.wrapped, weights=scene.coherence, block=block),
+            scene.truth,
+            coherence > 0.3,
+        )
+        for block in (None, 128)
+    )
+    assert whole > 0.95
+    assert blocks > whole - 0.01
+
+
+@pytest.mark.parametrize("gap", [(60, 68), (50, 90), (40, 300)])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"reference": (70, 350)}, {"repair": False}, {"congruent": False}],
+    ids=str,
+)
+def test_bridge_levels_islands_across_gaps_wider_than_a_block(gap, options):
+    y, x = np.mgrid[:80, :360]
+    truth, mask = 0.9 * x - 0.0005 * x**2 + 0.4 * y, ((x < gap[0]) | (x >= gap[1])) & (x + y > 6)
+    result = tilephase.unwrap(wrap(truth), mask=mask, bridge=True, block=64, **options)
+    assert_array_equal(np.isnan(result), ~mask)
+    if options.get("congruent", True):
+        pixel = options.get("reference", (0, 7))
+        assert result[pixel] == wrap(truth)[pixel]
+        assert np.ptp((result - truth)[mask]) < 1e-9
+    else:
+        assert_allclose(result[mask], truth[mask] - truth[mask].min(), atol=CYCLE / 256)
+
+
+@pytest.mark.parametrize("gap", [0, 200])
+def test_bridge_joins_scattered_pixels(gap):
+    y, x = np.mgrid[:150, :400]
+    truth, mask = (
+        0.2 * x + 0.1 * y,
+        (np.random.default_rng(0).random(x.shape) < 0.1) & (abs(x - 200) >= gap / 2),
+    )
+    result = tilephase.unwrap(wrap(truth), mask=mask, bridge=True, block=64)
+    assert np.ptp((result - truth)[mask]) < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shores_are_levelled_across_unmasked_noise_wider_than_a_block(seed):
+    rng, (y, x) = np.random.default_rng(seed), np.mgrid[:128, :420]
+    truth, land = 0.5 * x + 0.2 * y, abs(x - 210) > 110
+    wrapped = wrap(truth + np.where(land, rng.normal(0, 0.2, x.shape), rng.uniform(0, CYCLE, x.shape)))
+    # The phase rises by 17 cycles across the gap, of which the whole image itself may miss one.
+    cycles = np.rint((tilephase.unwrap(wrapped, block=64) - tilephase.unwrap(wrapped)) / CYCLE)
+    assert np.mean(abs(cycles[land]) <= 1) > 0.99
+
+
+def test_back_ends_agree_on_a_bridged_median():
+    y, x = np.mgrid[:20, :200]
+    options = {"mask": abs(x - 100) > 70, "bridge": True, "reference": "median", "block": 64}
+    fast, reference = (
+        tilephase.unwrap(wrap(0.8 * x + 0.3 * y), backend=backend, **options)
+        for backend in ("fast", "reference")
+    )
+    assert_allclose(fast, reference, atol=1e-9)
+
+
+@pytest.mark.parametrize("block", [64, 200])
+@pytest.mark.parametrize("options", [{}, {"bridge": True}, {"congruent": False}], ids=str)
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_median_is_that_of_the_whole_image(block, options, weighted):
+    mask = np.ones((150, 170), bool)
+    mask[:, 130:133] = mask[90:120, 10:50] = False
+    mask[95:115, 15:45] = True  # An island that no seam meets.
+    weights = np.broadcast_to(
+        np.where(np.arange(170) < 20, 3, np.where(np.arange(170) < 32, 1, 1e-3)), mask.shape
+    )
+    weights = weights if weighted else None
+    options = {"mask": mask, "weights": weights, "reference": "median", **options}
+    result, whole = (tilephase.unwrap(wrap(ramp()), block=side, **options) for side in (block, None))
+    assert_allclose(result, whole, atol=1e-9 if options.get("congruent", True) else 6 * CYCLE / 256)
+
+
+def test_noise_has_no_say_in_the_median():
+    rng, truth = np.random.default_rng(0), ramp(150, 300)
+    wrapped = wrap(truth + rng.uniform(0, CYCLE, truth.shape) * (np.arange(300) < 200))
+    assert abs(np.median(tilephase.unwrap(wrapped, reference="median", block=64)[:, 200:])) < CYCLE
 
 
 def test_a_side_that_is_no_multiple_of_the_tile_keeps_the_tiles_in_place():

@@ -82,6 +82,16 @@ def test_labels_of_a_noisy_scene_are_largest_first_and_close_to_the_whole_image(
     assert np.mean((labels == 1) == (tilephase.analyze(scene.wrapped).labels == 1)) > 0.99
 
 
+def test_bridge_and_the_median_stream_with_labels():
+    phase, mask = Computed()[:100, :400], np.broadcast_to(abs(np.arange(400) - 180) > 100, (100, 400))
+    options = {"bridge": True, "reference": "median"}
+    out, labels, report = streamed(phase, Settings(block=64, **options), mask=mask)
+    whole = tilephase.analyze(phase, mask=mask, **options)
+    assert_allclose(out, whole.phase, atol=1e-4)
+    assert_array_equal(labels, whole.labels)
+    assert report.regions == 2
+
+
 def test_memory_does_not_grow_with_the_image():
     def peak(side):
         tracemalloc.start()

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tilephase._blocks._cells import along, by_pixel, zone_contacts
-from tilephase._patches import Patches, contacts
+from tilephase._definitions.stages import Guide
 from tilephase.fast._regions import zones as fast
 from tilephase.reference._regions import zones as reference
 
@@ -30,6 +29,7 @@ def test_back_ends_agree_exactly(shape, dtype, noise, holes, seed):
     phase = rng.normal(0, noise, shape)
     phase[rng.integers(shape[0]) :] += 4
     phase[:, rng.integers(shape[1]) :] += 2
+    phase[rng.integers(shape[0]) :, rng.integers(shape[1]) :] += np.nan if seed % 2 else 0
     phase = np.where(rng.random(shape) < holes, np.nan, phase).astype(dtype)
     for ours, expected in zip(fast.zones(phase), reference.zones(phase), strict=True):
         np.testing.assert_array_equal(ours, expected, strict=True)
@@ -54,10 +54,24 @@ def test_a_river_parts_its_banks(backend, fill):
     assert trust[:, 11].max() < trust[:, :9].min() / 1000
 
 
-def test_cells_are_read_as_their_pixels_would_be():
+@backends
+def test_zones_meet_in_the_middle_of_a_wide_gap_where_trust_is_least(backend):
+    phase = np.zeros((64, 240))
+    phase[:, 40:200] = np.nan
+    ids, trust = backend.zones(phase)
+    assert (ids[:, :29] == 1).all()
+    assert (ids[:, 31:] == 2).all()
+    assert (np.diff(trust[:, 9:30]) < 0).all()
+
+
+@backends
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_sound_phase_is_the_guide_with_the_cycles_of_the_phase(backend, dtype):
     rng = np.random.default_rng(0)
-    ids, trust = rng.integers(1, 5, (5, 7), np.int32), rng.integers(1, 9, (5, 7)).astype(np.float32)
-    by_pixels = contacts(Patches(by_pixel(ids, (20, 28)), 4), by_pixel(trust, (20, 28)))
-    np.testing.assert_equal(tuple(zone_contacts(Patches(ids, 4), trust)), tuple(by_pixels))
-    for line in np.s_[5:6, 3:26], np.s_[2:18, 25:26], np.s_[18:19, 0:26]:
-        np.testing.assert_array_equal(along(trust, line, (18, 26)), by_pixel(trust, (18, 26))[line])
+    truth = np.add.outer(1.1 * np.arange(20), -0.7 * np.arange(30))
+    phase, evidence = (truth + rng.uniform(-3, 3, truth.shape)).astype(dtype), np.ones(truth.shape, "f4")
+    phase[3, 4], evidence[8:, 22:] = np.nan, 0.01
+    evidence[10:13, 25:28] = 0.9  # A speck.
+    guide = Guide(np.angle(np.exp(1j * truth)).astype("f4"), evidence, np.zeros((19, 29), np.int8))
+    expected = np.where(np.isnan(phase) | (evidence < 1), np.nan, truth).astype(dtype)
+    np.testing.assert_allclose(backend.sound_phase(phase, guide), expected, atol=1e-5, strict=True)

@@ -2,28 +2,25 @@
 
 import numpy as np
 
-CELL = 4
-STEPS = 256
-STEEPEST = 5
-RIDGE = 2.0
+from definitions.zones import BEND_STEPS, GRAIN, RIDGE, STEEPEST_BEND
 
 
 def bend(before, here, after):
     """The squared second difference, in whole steps."""
     size = abs((after - here) - (here - before))
-    limit = type(size)(STEEPEST)
+    limit = type(size)(STEEPEST_BEND)
     # NaN fails the comparison, and so counts as the limit.
-    steps = np.int32((size if size < limit else limit) * type(size)(STEPS))
+    steps = np.int32((size if size < limit else limit) * type(size)(BEND_STEPS))
     return steps * steps
 
 
 # pythran export sum_bends(float32[:], int, int32[:])
 # pythran export sum_bends(float64[:], int, int32[:])
 def sum_bends(phase, width, totals):
-    """Fill `totals` with each cell's bends: down its even columns and across its even rows."""
-    height, cols = len(phase) // width, (width + CELL - 1) // CELL
-    down = np.zeros(cols * CELL, np.int32)
-    across = np.zeros(cols * CELL, np.int32)
+    """Fill `totals` with each grain's bends: down its even columns and across its even rows."""
+    height, cols = len(phase) // width, (width + GRAIN - 1) // GRAIN
+    down = np.zeros(cols * GRAIN, np.int32)
+    across = np.zeros(cols * GRAIN, np.int32)
     for y in range(height):
         above, row, below = abs((y - 1) * width), abs(y * width), abs((y + 1) * width)
         if 0 < y < height - 1:
@@ -34,10 +31,10 @@ def sum_bends(phase, width, totals):
             # omp simd
             for x in range(width - 2):
                 across[x + 1] += bend(phase[row + x], phase[row + x + 1], phase[row + x + 2])
-        if y % CELL == CELL - 1 or y == height - 1:
-            first = abs(y // CELL * cols)
+        if y % GRAIN == GRAIN - 1 or y == height - 1:
+            first = abs(y // GRAIN * cols)
             for col in range(cols):
-                left = CELL * col
+                left = GRAIN * col
                 sideways = across[left] + across[left + 1] + across[left + 2] + across[left + 3]
                 totals[first + col] = down[left] + down[left + 2] + sideways
             down[:] = 0
@@ -76,14 +73,14 @@ def number_trees(parents, count, numbers):
 
 # pythran export find_basins(int32[:], int, int32[:])
 def find_basins(roughness, cols, basins):
-    """Fill `basins` with the hollow that each cell drains into. Return how many there are."""
+    """Fill `basins` with the hollow that each grain drains into. Return how many there are."""
     size = len(roughness)
     drains = np.empty(size, np.int32)
     for y in range(size // cols):
         row = abs(y * cols)
         above, below = max(row - cols, 0), abs(min(row + cols, size - cols))
         for x in range(cols):
-            # The cell is the low half of each key, so the least key names it, and ties go to the first.
+            # The grain is the low half of each key, so the least key names it, and ties go to the first.
             here = row + x
             left, right = abs(here - int(x > 0)), abs(here + int(x + 1 < cols))
             least = min(key(roughness[above + x], above + x), key(roughness[below + x], below + x))
@@ -92,16 +89,16 @@ def find_basins(roughness, cols, basins):
     return number_trees(drains, size, basins)
 
 
-def key(roughness, cell):
-    return (int(roughness) << 32) + cell
+def key(roughness, grain):
+    return (int(roughness) << 32) + grain
 
 
 # pythran export list_borders(int32[:], int32[:], int, int32[:], int64[:])
 def list_borders(roughness, basins, cols, ends, sums):
-    """List the cell edges between basins, and return how many there are.
+    """List the grain edges between basins, and return how many there are.
 
     Border b parts zones ends[2b] and ends[2b + 1]; its summed roughness and length are sums[2b] and
-    sums[2b + 1]. Both arrays need room for two borders a cell.
+    sums[2b + 1]. Both arrays need room for two borders a grain.
     """
     size, borders = len(basins), 0
     for y in range(size // cols):

@@ -1,51 +1,65 @@
 """Between the passes: from the summaries of all blocks to a correction for each."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._links import Floats, Links, join_patches, lowest_of_island, merged_labels, whole_cycles
-from .._patches import Indices
+from .._backends.blocks import block_stages
+from .._definitions.patches import Floats, Indices, Links, Shores, Tally
+from .._definitions.units import CYCLE, PHASE_STEP
 from .._settings import Settings
-from ..fast._runtime.inputs import PHASE_STEP
 from ._layout import Layout, neighbours
 from ._passes import Correction, Job, Nodes, Regions
+
+Table = TypeVar("Table", Links, Shores, Tally)
 
 
 def join_blocks(
     layout: Layout, job: Job, blocks: Sequence[Nodes], seams: Sequence[list[Links]]
 ) -> list[Correction]:
     """`blocks` and the result are in the order of `layout`, and `seams` in that of its `neighbours`."""
+    settings, stages = job.settings, block_stages(job.settings.backend)
     # Patch p of block b is node bases[b] + p. Each block's patch 0 is linked to nothing, and stays.
     bases = np.cumsum([0, *(len(nodes.first_pixels) for nodes in blocks)])
     links = _graph(layout, bases, [nodes.contacts for nodes in blocks], [seam[0] for seam in seams])
-    offsets, islands = join_patches(int(bases[-1]), links, job.settings)
-    shifts = _anchored(offsets, islands, blocks, job.settings)
+    crossings = stages.shores.cross_gaps(_merged([nodes.shores for nodes in blocks], bases))
+    offsets, islands = stages.links.join_patches(int(bases[-1]), links, crossings, settings.bridge)
+    if settings.bridge:
+        islands = np.isin(np.arange(len(islands)), bases, invert=True).astype(np.int64)
+    shifts = _anchored(offsets, islands, blocks, settings)
+    if tallies := [nodes.tally for nodes in blocks if nodes.tally is not None]:
+        shifts -= stages.links.island_medians(_merged(tallies, bases), shifts, islands)
     shifts[bases[:-1]] = 0
     for nodes, base in zip(blocks, bases, strict=False):
         if nodes.pin is not None:
             excess = nodes.pin.unwrapped + shifts[base + nodes.pin.patch] - nodes.pin.wrapped
             island = islands == islands[base + nodes.pin.patch]
-            shifts[island] -= whole_cycles(excess) if job.settings.congruent else excess
+            shifts[island] -= CYCLE * np.rint(excess / CYCLE) if settings.congruent else excess
     by_block = np.split(shifts, bases[1:-1])
     labels: Sequence[NDArray[np.uint32] | None] = [None] * len(blocks)
     if job.min_region is not None:
         regions = [nodes.regions for nodes in blocks if nodes.regions is not None]
-        labels = _labels(layout, regions, [seam[1] for seam in seams], by_block, job.min_region)
+        labels = _labels(layout, regions, [seam[1] for seam in seams], by_block, job.min_region, settings)
     return [
         Correction(block_shifts, block_labels, nodes.pin, nodes.first_pixels)
         for nodes, block_shifts, block_labels in zip(blocks, by_block, labels, strict=True)
     ]
 
 
+def _merged(tables: Sequence[Table], bases: Indices) -> Table:
+    """The tables end to end. Their first columns name patches, which are numbered on from `bases`."""
+    parts = [(table[0] + base, *table[1:]) for table, base in zip(tables, bases, strict=False)]
+    return tables[0]._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
 def _graph(layout: Layout, bases: Indices, contacts: Sequence[Links], seams: Sequence[Links]) -> Links:
     """The links within blocks and between them, with nodes numbered through the image."""
     base_of = dict(zip(layout, bases, strict=False))
-    parts = [links.renumbered(base, base) for links, base in zip(contacts, bases, strict=False)]
-    for links, (before, after, _) in zip(seams, neighbours(layout), strict=True):
-        parts.append(links.renumbered(base_of[before], base_of[after]))
-    return Links.merged(parts)
+    ends = [(base, base) for base in base_of.values()]
+    ends += [(base_of[before], base_of[after]) for before, after, _ in neighbours(layout)]
+    return _merged([*contacts, *seams], np.array(ends))
 
 
 def _labels(
@@ -54,20 +68,23 @@ def _labels(
     seams: Sequence[Links],
     shifts: Sequence[Floats],
     min_region: int,
+    settings: Settings,
 ) -> list[NDArray[np.uint32]]:
     bases = np.cumsum([0, *(len(regions.areas) for regions in blocks)])
     links = _graph(layout, bases, [regions.contacts for regions in blocks], seams)
     offsets = np.concatenate([moves[regions.patches] for regions, moves in zip(blocks, shifts, strict=True)])
     areas = np.concatenate([regions.areas for regions in blocks])
-    return np.split(merged_labels(links, offsets, areas, min_region), bases[1:-1])
+    labels = block_stages(settings.backend).links.merged_labels(links, offsets, areas, min_region)
+    return np.split(labels, bases[1:-1])
 
 
 def _anchored(offsets: Floats, islands: Indices, blocks: Sequence[Nodes], settings: Settings) -> Floats:
     """Give each island the constant that it has when the image is unwrapped whole."""
+    lowest_of_island = block_stages(settings.backend).links.lowest_of_island
     if settings.congruent:
         # An island's first pixel is also its first in the block that holds it, so it has its value there.
         first_pixels = np.concatenate([nodes.first_pixels for nodes in blocks])
-        return whole_cycles(offsets - offsets[lowest_of_island(first_pixels, islands)])
+        return CYCLE * np.rint((offsets - offsets[lowest_of_island(first_pixels, islands)]) / CYCLE)
     minima = np.concatenate([nodes.minima for nodes in blocks])
     offsets = PHASE_STEP * np.rint(offsets / PHASE_STEP)
     lowest = lowest_of_island(minima + offsets, islands)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from .._settings import Reference
+
 Box = tuple[slice, slice]
 
 DEFAULT_SIDE = 1024
@@ -38,10 +40,12 @@ class Block(NamedTuple):
             for line in ((slice(y, y + 1), cols), (rows, slice(x, x + 1)))
         ]
 
-    def locate(self, pixel: tuple[int, ...] | None) -> tuple[int, int] | None:
-        """Where a pixel of the image lies within the core; None if it lies outside."""
+    def locate(self, pixel: Reference) -> tuple[int, int] | None:
+        """Where a pixel of the image lies within the core; None if it lies outside, or is no pixel."""
         rows, cols = self.core
-        if pixel is None or not (rows.start <= pixel[0] < rows.stop and cols.start <= pixel[1] < cols.stop):
+        if not isinstance(pixel, tuple):
+            return None
+        if not (rows.start <= pixel[0] < rows.stop and cols.start <= pixel[1] < cols.stop):
             return None
         return pixel[0] - rows.start, pixel[1] - cols.start
 

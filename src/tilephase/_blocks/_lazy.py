@@ -15,16 +15,16 @@ from dask.task_spec import List, Task, TaskRef
 from numpy.typing import NDArray
 
 from .._arguments import is_lazy
+from .._definitions.patches import Links
 from .._image import output_dtype
-from .._links import Links
-from .._offsets import pin
 from .._settings import Settings
 from .._units import PhaseRangeWarning, unit_complaint
 from ._graph import ImageIndex, add_gate, add_pass_one, add_task
 from ._joining import image_complaint, join_blocks
 from ._layout import DEFAULT_SIDE, Block, Layout, lay_out
-from ._passes import Correction, Job, Nodes, finish_block, summarize_block, unwrap_window
+from ._passes import Correction, Job, Nodes, finish_block, summarize_block
 from ._replay import Graph, Replay, repeatable_tasks
+from ._solving import solve_whole
 from ._windows import Source
 
 
@@ -125,8 +125,6 @@ def _finished_phase(job: Job, correction: Correction, block: Block, *arrays: Any
 
 
 def _unwrap_whole(block: Block, settings: Settings, complain: _FirstComplaint, *arrays: Any) -> NDArray[Any]:
-    image, phase = unwrap_window(block, settings, *arrays)
+    image, phase = solve_whole(block, settings, *arrays)
     complain(unit_complaint(image))
-    if settings.reference is not None:
-        pin(phase, settings.reference, image.psi[settings.reference], settings.congruent)
     return phase

@@ -1,22 +1,23 @@
 """The work on one block: unwrap and summarize it in pass one, shift it in pass two."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._image import Image, prepare
-from .._links import Floats, Links, Side, measure_seam
-from .._patches import Indices, Patches, PatchMap, Runs, contacts, overlay
-from .._pipeline import label_image, stage, unwrap_image
-from .._settings import Settings
+from .._backends.blocks import block_stages
+from .._definitions.patches import Floats, Indices, Links, PatchMap, Shores, Side, Tally
+from .._definitions.units import CYCLE, PHASE_STEP
+from .._image import Image
+from .._settings import MEDIAN, Settings
 from .._units import unit_complaint
 from ..fast._runtime.inputs import radians
-from ._cells import along, by_pixel, zone_contacts
+from ._cutting import cut_window
 from ._layout import MARGIN, Block, Box
+from ._solving import Window, solve_window
+
+_NO_WEIGHT = 1e-100  # A window whose weights are all zero votes only where no other does.
 
 
 class Job(NamedTuple):
@@ -34,7 +35,7 @@ class Core(NamedTuple):
     patch_ids: PatchMap
     patch_lengths: Indices
     region_ids: PatchMap = np.empty(0, np.int32)
-    region_lengths: Indices = np.empty(0, np.intp)
+    region_lengths: Indices = np.empty(0, np.int64)
 
 
 class Pin(NamedTuple):
@@ -61,6 +62,9 @@ class Nodes(NamedTuple):
     """Flat index into the image; the image's size for a patch that lies wholly in the margin."""
     minima: Floats
     contacts: Links
+    shores: Shores
+    tally: Tally | None
+    """For the median."""
     regions: Regions | None
     pin: Pin | None
     valid: int
@@ -93,29 +97,35 @@ class Finished(NamedTuple):
 
 def unwrap_block(job: Job, block: Block, *arrays: Any) -> tuple[Core, Summary]:
     """Pass one, given the block's window of the phase, the mask and the weights."""
-    image, unwrapped = unwrap_window(block, job.settings, *arrays)
-    zones, trust = stage(job.settings.backend, "zones").zones(unwrapped)
-    patches = _patches(zones, image.valid, block, job.settings)
-    runs = Runs.of(patches.ids[block.inner])
-    core = Core(np.ascontiguousarray(unwrapped[block.inner]), runs.ids, runs.lengths)
-    lines = [_lines(unwrapped, patches.ids, lambda line: along(trust, line, unwrapped.shape), block)]
-    if image.valid is None:
-        touching = zone_contacts(Patches(zones, patches.last), trust)
-    else:
-        touching = contacts(patches, by_pixel(trust, unwrapped.shape))
+    settings, maps = job.settings, block_stages(job.settings.backend).patches
+    window = solve_window(block, settings, *arrays)
+    image, trusted = window.image, window.trusted(block, settings) if settings.reference == MEDIAN else None
+    if trusted is not None and image.valid is not None and not settings.bridge:
+        window.centre_islands(trusted, settings)  # The joining never sees an island that no seam meets.
+    patches = cut_window(window, block, settings)
+    ids, across = patches.ids[block.inner], window.phase
+    if window.bridged is not None and image.valid is not None:
+        ids, across = ids * image.valid[block.inner], window.bridged
+    runs = maps.runs(ids)
+    core = Core(np.ascontiguousarray(window.phase[block.inner]), runs.ids, runs.lengths)
+    lines = [_lines(across, patches.ids, patches.trust_along, block)]
     regions = None
     if job.min_region is not None:
         # A region that runs from the core out of the window has more pixels than the margin is wide.
-        labels = label_image(image, unwrapped, job.settings, min(job.min_region, MARGIN))
-        regions, region_map, region_runs = _regions(labels, patches, block)
+        labels = window.labels(settings, min(job.min_region, MARGIN))
+        region_map, owners = maps.overlay(patches.ids, labels)
+        region_runs = maps.runs(region_map[block.inner])
+        regions = Regions(owners, maps.areas(region_runs, len(owners)), maps.contacts(region_map, None))
         core = core._replace(region_ids=region_runs.ids, region_lengths=region_runs.lengths)
-        lines.append(_lines(unwrapped, region_map, lambda line: labels[line] != 0, block))
+        lines.append(_lines(window.phase, region_map, lambda line: labels[line] != 0, block))
     nodes = Nodes(
-        _first_pixels(runs, patches.last, block),
-        np.empty(0) if job.settings.congruent else _minima(core.phase, runs, patches.last),
-        Links.keeping(touching),
+        _in_image(maps.first_pixels(runs, patches.total), block),
+        np.empty(0) if settings.congruent else maps.minima(core.phase, runs, patches.total),
+        patches.contacts,
+        patches.shores,
+        None if trusted is None else _tally(window, ids, trusted, arrays[2], block, settings),
         regions,
-        _pin(core.phase, patches, image, block, job.settings),
+        _pin(core.phase, ids, image, block, settings),
         core.phase.size if image.valid is None else int(np.count_nonzero(image.valid[block.inner])),
         image.span,
         unit_complaint(image),
@@ -123,64 +133,36 @@ def unwrap_block(job: Job, block: Block, *arrays: Any) -> tuple[Core, Summary]:
     return core, Summary(nodes, lines)
 
 
-def unwrap_window(block: Block, settings: Settings, *arrays: Any) -> tuple[Image, NDArray[Any]]:
-    phase, mask, weights = arrays
-    image = prepare(phase, mask, weights, settings.period)
-    if (
-        (pixel := block.locate(settings.reference))
-        and image.valid is not None
-        and not image.valid[block.inner][pixel]
-    ):
-        raise ValueError(f"reference {settings.reference} is an invalid pixel; choose one that holds a phase")
-    if isinstance(settings.budget, int | np.integer):
-        share = int(settings.budget) * image.psi.size // math.prod(block.image_shape)
-        settings = replace(settings, budget=max(1, share))
-    return image, unwrap_image(image, settings, 1)
-
-
-def _patches(zones: PatchMap, valid: NDArray[np.bool_] | None, block: Block, settings: Settings) -> Patches:
-    """Each zone's part of each island. Islands that no seam meets are final, and get id 0."""
-    rows, cols = block.window
-    zone_map = by_pixel(zones, (rows.stop - rows.start, cols.stop - cols.start))
-    if valid is None:
-        return Patches(zone_map, int(zones.max()))
-    from scipy import ndimage
-
-    islands, count = ndimage.label(valid)
-    unsettled = np.zeros(count + 1, bool)
-    for line in block.seam_lines:
-        unsettled[islands[line]] = True
-    if pixel := block.locate(settings.reference):
-        unsettled[islands[block.inner][pixel]] = True
-    return overlay(zone_map, islands if unsettled[1:].all() else islands * unsettled[islands])[0]
-
-
-def _regions(labels: NDArray[np.uint32], patches: Patches, block: Block) -> tuple[Regions, PatchMap, Runs]:
-    """The regions, their map in the window, and their runs in the core."""
-    regions, owners = overlay(patches.ids, labels)
-    runs = Runs.of(regions.ids[block.inner])
-    areas = np.bincount(runs.ids, runs.lengths * (runs.ids != 0), regions.last + 1).astype(np.float64)
-    return Regions(owners, areas, Links.keeping(contacts(regions))), regions.ids, runs
-
-
-def _first_pixels(runs: Runs, last: int, block: Block) -> Indices:
+def _in_image(pixels: Indices, block: Block) -> Indices:
+    """From flat indices into the core; −1 becomes the image's size."""
     (rows, cols), (height, width) = block.core, block.image_shape
-    first = runs.first_pixels(last)
-    y, x = np.divmod(first, cols.stop - cols.start)
-    return np.where(first < 0, height * width, (rows.start + y) * width + cols.start + x)
+    y, x = np.divmod(pixels, cols.stop - cols.start)
+    return np.where(pixels < 0, height * width, (rows.start + y) * width + cols.start + x)
 
 
-def _minima(phase: NDArray[np.floating], runs: Runs, last: int) -> Floats:
-    minima = np.full(last + 1, np.inf)
-    np.fmin.at(minima, runs.ids, np.fmin.reduceat(phase.reshape(-1), runs.starts))
-    return minima
+def _tally(
+    window: Window, ids: PatchMap, trusted: NDArray[Any], weights: Any, block: Block, settings: Settings
+) -> Tally:
+    """Each window scales its own weights, so its votes are put back on the scale of the `weights` given."""
+    grades, unit = window.grades(), CYCLE if settings.congruent else PHASE_STEP
+    tally = block_stages(settings.backend).patches.tally(
+        window.phase[block.inner],
+        ids,
+        None if grades is None else grades[block.inner],
+        trusted[block.inner],
+        unit,
+    )
+    if weights is None or not len(tally.votes):
+        return tally
+    scaled = window.image.weights
+    scale = _NO_WEIGHT if scaled is None else float(np.asarray(weights)[scaled == scaled.max()].min())
+    return tally._replace(votes=max(scale, _NO_WEIGHT) * tally.votes)
 
 
-def _pin(core: NDArray[Any], patches: Patches, image: Image, block: Block, settings: Settings) -> Pin | None:
+def _pin(core: NDArray[Any], ids: PatchMap, image: Image, block: Block, settings: Settings) -> Pin | None:
     if (pixel := block.locate(settings.reference)) is None:
         return None
-    wrapped = radians(image.psi[block.inner][pixel])
-    return Pin(int(patches.ids[block.inner][pixel]), float(core[pixel]), float(wrapped))
+    return Pin(int(ids[pixel]), float(core[pixel]), float(radians(image.psi[block.inner][pixel])))
 
 
 def _lines(phase: NDArray[Any], ids: PatchMap, trust: Callable[[Box], Any], block: Block) -> list[Side]:
@@ -193,7 +175,8 @@ def _lines(phase: NDArray[Any], ids: PatchMap, trust: Callable[[Box], Any], bloc
 def seam_between(before: Summary, after: Summary, axis: int, settings: Settings) -> list[Links]:
     """The links between patches, and then those between regions when labels are wanted."""
     sides = zip(before.lines, after.lines, strict=True)
-    return [measure_seam(near[2 + axis], far[axis], settings) for near, far in sides]
+    measure = block_stages(settings.backend).links.measure_seam
+    return [measure(near[2 + axis], far[axis], settings.congruent) for near, far in sides]
 
 
 def summarize_block(job: Job, block: Block, *arrays: Any) -> Summary:

@@ -14,6 +14,7 @@ import numpy as np
 from .._arguments import as_stack, checked_reference
 from .._definitions.options import whole_number
 from .._extras import require
+from .._pipeline import least_region
 from .._settings import Settings
 from .._units import PhaseRangeWarning
 from ._joining import image_complaint, join_blocks
@@ -106,12 +107,13 @@ class _Outputs:
 
 def _least_region(min_region: int | None, shape: tuple[int, ...]) -> int:
     if min_region is None:
-        return max(1, min(100, math.prod(shape[-2:]) // 100))
+        return least_region(math.prod(shape[-2:]))
     return whole_number("min_region", min_region, 1)
 
 
 def _checked(inputs: tuple[Any, Any, Any], settings: Settings) -> Settings:
     """Check the inputs as `unwrap` does, without reading them, and make `reference` non-negative."""
+    settings.check_blocks_can_serve()
     shape = tuple(inputs[0].shape)
     if len(shape) < 2:
         raise ValueError(f"blocks need an image, but phase has shape {shape}")

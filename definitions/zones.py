@@ -1,0 +1,15 @@
+"""The sizes and limits that zones are built on."""
+
+# Zones are made of square grains of this side, in pixels.
+GRAIN = 4
+
+# Second differences count in whole steps, so that sums are exact and both back ends break ties alike.
+BEND_STEPS = 256  # in a radian
+STEEPEST_BEND = 5  # radians; more is as bad as a hole
+# The roughness of 3×3 grains whose mean squared second difference is 1 rad².
+UNIT_ROUGHNESS = 9 * GRAIN**2 * BEND_STEPS**2
+# The least roughness, below which differences do not matter, and that of a hole.
+SMOOTH = UNIT_ROUGHNESS // 20
+ROUGH = STEEPEST_BEND**2 * UNIT_ROUGHNESS
+# A ridge is this many times as rough as the zones on both sides of it.
+RIDGE = 2.0

@@ -1,0 +1,78 @@
+"""Cut a window into patches: the parts that may shift on their own. None reaches into another island."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._backends.blocks import block_stages
+from .._backends.offsets import offsets
+from .._backends.repair import levelling
+from .._definitions.patches import Links, PatchMap, Shores
+from .._definitions.repair import PARCEL
+from .._definitions.zones import GRAIN
+from .._settings import Settings
+from ._layout import Block, Box
+from ._solving import Window
+
+NO_SHORES = Shores(np.empty(0, np.int64), np.empty((0, 2)), np.empty(0), np.empty((0, 2)))
+
+
+class Patches(NamedTuple):
+    ids: PatchMap
+    """The patch of each pixel, from 1; 0 at those that are final, or invalid and not bridged."""
+    total: int
+    """How many there are, 0 included."""
+    trust: NDArray[np.float32]
+    """By grain."""
+    contacts: Links
+    shores: Shores
+    """Placed in the image."""
+
+    def trust_along(self, line: Box) -> NDArray[np.float32]:
+        rows, cols = (np.arange(size)[part] // GRAIN for size, part in zip(self.ids.shape, line, strict=True))
+        return self.trust[np.ix_(rows, cols)]
+
+
+def cut_window(window: Window, block: Block, settings: Settings) -> Patches:
+    stages, (image, phase, guide, bridged) = block_stages(settings.backend), window
+    # A surface has its own constant on each island, unless bridging has levelled it.
+    in_cycles = settings.congruent or bridged is not None
+    if guide is not None and guide.evidence is not None and not in_cycles:
+        phase = levelling(settings.backend).match_islands(phase, guide)
+    smooth = stages.zones.sound_phase(phase, guide)
+    zones, trust = stages.zones.zones(smooth)
+    ids, total = _by_pixel(zones, phase.shape), int(zones.max()) + 1
+    if image.valid is None or bridged is not None:
+        touching = stages.patches.contacts(zones, trust)
+        touching = touching._replace(lengths=GRAIN * touching.lengths, trust=GRAIN * touching.trust)
+    else:
+        ids, owners = stages.patches.overlay(ids, _unsettled_islands(image.valid, block, settings))
+        total, touching = len(owners), stages.patches.contacts(ids, _by_pixel(trust, phase.shape))
+    shores = NO_SHORES
+    if in_cycles and (settings.repair or settings.bridge):
+        shores = _of_core(stages.shores.sample_shores(smooth, ids), block)
+    return Patches(ids, total, trust, touching, shores)
+
+
+def _of_core(shores: Shores, block: Block) -> Shores:
+    """Placed in the image. Those well into the margin are left to the neighbour, which sees more of them."""
+    centres = shores.centres + np.array([part.start for part in block.window])
+    starts, stops = np.transpose([(part.start - PARCEL, part.stop + PARCEL) for part in block.core])
+    own = ((starts <= centres) & (centres < stops)).all(axis=1)
+    return Shores._make(column[own] for column in shores._replace(centres=centres))
+
+
+def _by_pixel(grains: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return grains.repeat(GRAIN, axis=1)[:, : shape[1]].repeat(GRAIN, axis=0)[: shape[0]]
+
+
+def _unsettled_islands(valid: NDArray[np.bool_], block: Block, settings: Settings) -> NDArray[Any]:
+    """The islands, numbered. Those that hold neither a seam nor the reference are final, and get 0."""
+    islands, firsts = offsets(settings.backend).islands_of(valid, ())
+    unsettled = np.zeros(len(firsts) + 1, bool)
+    for line in block.seam_lines:
+        unsettled[islands[line]] = True
+    if pixel := block.locate(settings.reference):
+        unsettled[islands[block.inner][pixel]] = True
+    return islands if unsettled[1:].all() else islands * unsettled[islands]
