@@ -9,7 +9,7 @@ from ..._definitions.fitted import FITTED
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
-from ..._definitions.zones import GRAIN, ROUGH, SMOOTH
+from ..._definitions.zones import BEND_STEPS, GRAIN, ROUGH, SMOOTH, UNIT_ROUGHNESS
 from .._runtime.build import kernels
 from .._runtime.inputs import packed, radians
 
@@ -50,9 +50,9 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     return smooth
 
 
-def square_counts(flags: NDArray[np.bool_], side: int) -> NDArray[np.int32]:
-    """The flags in each square of a grid, whose side is less than 16."""
-    counts = flags.view(np.uint8)
+def square_counts(values: NDArray[Any], side: int) -> NDArray[np.int32]:
+    """The sum over each square of a grid. It must fit the type of the values, or a byte if they are flags."""
+    counts = values.view(np.uint8) if values.dtype == np.bool_ else values
     for _ in range(2):
         sums = counts[::side].copy(order="K")
         for line in range(1, side):
@@ -61,13 +61,21 @@ def square_counts(flags: NDArray[np.bool_], side: int) -> NDArray[np.int32]:
     return counts.astype(np.int32)
 
 
-def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+def zones(
+    phase: NDArray[Any], evidence: NDArray[Any] | None = None
+) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
     """As `tilephase.reference._regions.zones.zones`."""
     rows, cols = (-(-size // GRAIN) for size in phase.shape)
     totals, roughness, basins = np.empty((3, rows * cols), np.int32)
     _kernels.sum_bends(packed(phase, phase.dtype.char).reshape(-1), phase.shape[1], totals)
     _kernels.sum_around(totals, cols, SMOOTH, roughness)
-    depths = _depths(square_counts(~np.isnan(phase), GRAIN) == 0).reshape(-1)
+    known = ~np.isnan(phase)
+    counts = square_counts(known, GRAIN)
+    if evidence is not None:
+        sums = square_counts((evidence * BEND_STEPS).astype(np.uint16) * known, GRAIN)
+        noise = UNIT_ROUGHNESS * (BEND_STEPS * counts / np.maximum(sums, 1) - 1) ** 2
+        roughness = np.minimum(roughness + noise.reshape(-1), SMOOTH + ROUGH).astype(np.int32)
+    depths = _depths(counts == 0).reshape(-1)
     np.add(depths, SMOOTH + ROUGH, out=roughness, where=depths > 1)
     count = _kernels.find_basins(roughness, cols, basins)
     ids = (_merged(roughness, basins, count, cols) + np.int32(1)).take(basins)

@@ -15,7 +15,7 @@ from ..._definitions.fitted import FITTED
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
-from ..._definitions.zones import BEND_STEPS, GRAIN, RIDGE, ROUGH, SMOOTH, STEEPEST_BEND
+from ..._definitions.zones import BEND_STEPS, GRAIN, RIDGE, ROUGH, SMOOTH, STEEPEST_BEND, UNIT_ROUGHNESS
 from .._repair.squares import by_pixel, square_sums
 from .._tiled.differences import radians
 
@@ -40,7 +40,9 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     return np.where(sound & by_pixel(enough, PARCEL, phase.shape), smooth, np.nan).astype(phase.dtype)
 
 
-def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+def zones(
+    phase: NDArray[Any], evidence: NDArray[Any] | None = None
+) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
     """The zone of each grain, from 1, and the trust in a pixel there. `phase` is unwrapped, NaN in gaps.
 
     Start from the basins of the roughness, and merge them until only ridges part them. Trust falls so
@@ -48,7 +50,8 @@ def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
     goes on falling with the depth, and zones meet in the middle.
     """
     depths = _depths(phase)
-    roughness = np.where(depths > 1, SMOOTH + ROUGH + depths, _roughness(phase))
+    roughness = np.minimum(_roughness(phase) + _hidden_noise(phase, evidence), SMOOTH + ROUGH).astype(np.intp)
+    roughness = np.where(depths > 1, SMOOTH + ROUGH + depths, roughness)
     basins = _basins(roughness)
     zone_of_basin = np.arange(basins.max() + 1)
     sizes, smoothness = np.bincount(basins.ravel()), np.bincount(basins.ravel(), 1 / roughness.ravel())
@@ -63,6 +66,16 @@ def zones(phase: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
             return ids, np.square(np.square(ease))
         zone_of_basin = merged[zone_of_basin]
         borders = _pooled(borders._replace(first=merged[borders.first], second=merged[borders.second]))
+
+
+def _hidden_noise(phase: NDArray[Any], evidence: NDArray[Any] | None) -> Floats | int:
+    """A guide is smooth even where it is a guess, so the lack of evidence in a grain counts as roughness."""
+    if evidence is None:
+        return 0
+    known = ~np.isnan(phase)
+    steps = square_sums(known * (evidence * BEND_STEPS).astype(np.intp), GRAIN)
+    noise: Floats = UNIT_ROUGHNESS * (BEND_STEPS * square_sums(known, GRAIN) / np.maximum(steps, 1) - 1) ** 2
+    return noise
 
 
 def _depths(phase: NDArray[Any]) -> Indices:

@@ -31,7 +31,8 @@ def test_back_ends_agree_exactly(shape, dtype, noise, holes, seed):
     phase[:, rng.integers(shape[1]) :] += 2
     phase[rng.integers(shape[0]) :, rng.integers(shape[1]) :] += np.nan if seed % 2 else 0
     phase = np.where(rng.random(shape) < holes, np.nan, phase).astype(dtype)
-    for ours, expected in zip(fast.zones(phase), reference.zones(phase), strict=True):
+    evidence = rng.uniform(rng.random(), 1, shape).astype(np.float32) if seed % 3 else None
+    for ours, expected in zip(fast.zones(phase, evidence), reference.zones(phase, evidence), strict=True):
         np.testing.assert_array_equal(ours, expected, strict=True)
 
 
@@ -51,6 +52,16 @@ def test_a_river_parts_its_banks(backend, fill):
     ids, trust = backend.zones(phase)
     (left,), (right,) = np.unique(ids[:, :9]), np.unique(ids[:, 15:])
     assert left != right
+    assert trust[:, 11].max() < trust[:, :9].min() / 1000
+
+
+@backends
+def test_a_line_of_weak_evidence_parts_a_smooth_guide(backend):
+    evidence = np.full((64, 96), 0.7, np.float32)
+    evidence[:, 44:52] = 0.25
+    ids, trust = backend.zones(np.zeros((64, 96)), evidence)
+    assert (ids[:, :11] == 1).all()
+    assert (ids[:, 13:] == 2).all()
     assert trust[:, 11].max() < trust[:, :9].min() / 1000
 
 

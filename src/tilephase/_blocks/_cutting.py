@@ -41,7 +41,7 @@ def cut_window(window: Window, block: Block, settings: Settings) -> Patches:
     if guide is not None and guide.evidence is not None and not in_cycles:
         phase = levelling(settings.backend).match_islands(phase, guide)
     smooth = stages.zones.sound_phase(phase, guide)
-    zones, trust = stages.zones.zones(smooth)
+    zones, trust = stages.zones.zones(smooth, None if guide is None else guide.evidence)
     ids, total = _by_pixel(zones, phase.shape), int(zones.max()) + 1
     if image.valid is None or bridged is not None:
         touching = stages.patches.contacts(zones, trust)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._image import output_dtype
-from .._settings import Settings, available_cores
+from .._settings import MEDIAN, Settings, available_cores
 from ._layout import DEFAULT_SIDE, MARGIN
 
 # Python, NumPy, SciPy, Dask and a file library with its cache.
@@ -28,6 +28,7 @@ _PROCESS_LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
 _WITH_REPAIR, _WITHOUT_REPAIR, _REFERENCE_BACK_END = 48, 24, 400
 # Labels, patches, the mask and the weights.
 _AROUND_UNWRAPPING = 40
+_FOR_MEDIAN = 24
 
 
 class Plan(NamedTuple):
@@ -68,10 +69,11 @@ def plan_blocks(dtype: DTypeLike, settings: Settings, memory: int | None) -> Pla
 
 
 def _bytes_per_pixel(dtype: DTypeLike, settings: Settings) -> int:
-    working = _WITH_REPAIR if settings.repair else _WITHOUT_REPAIR
+    working = _WITH_REPAIR if settings.repair or settings.bridge else _WITHOUT_REPAIR
     if settings.backend == "reference":
         working = _REFERENCE_BACK_END
-    return np.dtype(dtype).itemsize + working * output_dtype(dtype).itemsize // 4 + _AROUND_UNWRAPPING
+    around = _AROUND_UNWRAPPING + _FOR_MEDIAN * (settings.reference == MEDIAN)
+    return np.dtype(dtype).itemsize + working * output_dtype(dtype).itemsize // 4 + around
 
 
 def _room(memory: int | None) -> int:
