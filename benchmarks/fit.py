@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from training import Example, examples
 
-from tilephase._definitions.fitted import FITTED, Fitted
+from tilephase._definitions.fitted import FITTED, Fitted, Labelling
 from tilephase._definitions.stages import Guide
 from tilephase._image import Image, prepare
 from tilephase.fast._regions.bridging import level_regions
@@ -26,6 +26,8 @@ FIRST_STEP = 0.25
 POPULATION = 14
 # An error costs its logarithm beyond this percentage, so that a few failures do not drown all else.
 NOTABLE_ERROR = 1.0
+# Time goes with the residues that the guide leaves. This is the loss for one in every cell.
+SLOWNESS = 4.0
 # Labels: the percentage that may go unlabelled for nothing, and the price of a wrong pixel against one of those.
 SPARED, WRONG_LABEL = 3.0, 10.0
 MIN_REGION = 100
@@ -75,13 +77,14 @@ def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> 
 
 
 def phase_loss(case: Case, fitted: Fitted) -> float:
-    error = out_of_step(solve(case, fitted)[0], case.example, case.example.pieces)
-    return case.example.weight * float(np.log1p(error / NOTABLE_ERROR))
-
-
-def label_loss(case: Case, fitted: Fitted) -> float:
     phase, guide = solve(case, fitted)
-    regions = labels(phase, guide, case.image.weights, MIN_REGION, fitted.labelling)
+    error, crowding = out_of_step(phase, case.example, case.example.pieces), np.mean(guide.charges != 0)
+    return float(case.example.weight * np.log1p(error / NOTABLE_ERROR) + SLOWNESS * crowding)
+
+
+def label_loss(case: Case, solved: tuple[NDArray[Any], Guide], rule: Labelling) -> float:
+    phase, guide = solved
+    regions = labels(phase, guide, case.image.weights, MIN_REGION, rule)
     unlabelled = 100 * float(np.mean(regions[case.example.pieces > 0] == 0))
     wrong = out_of_step(phase, case.example, regions)
     return float(np.log1p(max(unlabelled - SPARED, 0) + WRONG_LABEL * wrong))
@@ -93,13 +96,15 @@ def search(
     origin = np.log(list(leaves(start)))
     options = {"seed": seed + 1, "popsize": POPULATION, "verbose": -9, "CMA_diagonal": True}
     strategy = cma.CMAEvolutionStrategy(origin, FIRST_STEP, options)
+    latest = start
     for generation in range(generations):
         cases, points = draws[generation % len(draws)], strategy.ask()
         trials = [rebuilt(start, iter(np.exp(point))) for point in points]
         losses = [float(np.mean([loss(case, trial) for case in cases])) for trial in trials]
         strategy.tell(points, losses)
-        print(f"generation {generation}: median loss {np.median(losses):.4f}", flush=True)
-    return rebuilt(start, iter(np.exp(strategy.mean)))
+        latest = rebuilt(start, iter(np.exp(strategy.mean)))
+        print(f"generation {generation}: median loss {np.median(losses):.4f} at {latest}", flush=True)
+    return latest
 
 
 def as_cases(seed: int) -> list[Case]:
@@ -119,8 +124,10 @@ def fit(draws: Sequence[list[Case]], of_labels: bool, generations: int, seed: in
         for cases in draws
     ]
 
-    def loss(case: Case, rule: Any) -> float:
-        return label_loss(case, FITTED._replace(labelling=rule))
+    solved = {id(case): solve(case, FITTED) for cases in radar for case in cases}
+
+    def loss(case: Case, rule: Labelling) -> float:
+        return label_loss(case, solved[id(case)], rule)
 
     return FITTED._replace(labelling=search(FITTED.labelling, loss, radar, generations, seed))
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from tilephase import datasets
-from tilephase.datasets._fields import swell, turbulence, wrap
-from tilephase.datasets._radar import GROUNDS, observe
+from tilephase.datasets._fields import complex_noise, swell, turbulence, wrap
+from tilephase.datasets._radar import GROUNDS, goldstein, observe
 
 SIDE = 256
 SMALL = 192, 192
@@ -77,6 +77,12 @@ def terrain(rng: np.random.Generator, roughness: float) -> Example:
     return Example(observed(rng, f"terrain-{roughness}", truth, 0.35), np.ones(SMALL, bool))
 
 
+def filtered_noise(rng: np.random.Generator) -> Example:
+    """Nothing can be known here, but it should take no time."""
+    wrapped = np.angle(goldstein(complex_noise(rng, SMALL)))
+    return Example(datasets.Scene("noise", wrapped, np.zeros(SMALL)), np.zeros(SMALL, bool))
+
+
 def examples(seed: int) -> Iterator[Example]:
     rng = np.random.default_rng(seed)
     yield from radar(seed)
@@ -94,5 +100,6 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.mri(128, seed, echo_time=28),
     ):
         yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
+    yield filtered_noise(rng)
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

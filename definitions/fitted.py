@@ -30,6 +30,7 @@ class Detail(NamedTuple):
     span: float  # how much more it takes for them to count in full
     narrow: float  # their amplitude then
     raw: float  # and that of the raw phase
+    swamped: float  # the density of residues beyond which there is no detail to be had
 
 
 class Fill(NamedTuple):
@@ -46,7 +47,7 @@ class Model(NamedTuple):
     deviation: float  # the square of the edge's difference less the slope
     abreast: float  # the same for the mean of three parallel edges, which a line crosses together
     incoherence: float  # how much the steps around the edge vary
-    steepness: float  # the difference: cutting toward zero is likelier than away from it
+    steepness: float  # the difference; it tempers π ± d, which makes too much of an edge near half a cycle
     aliasing: float  # the slope: a steep one may be aliased, so reversing it is likely
     constant: float
 
@@ -82,7 +83,7 @@ FITTED = Fitted(
     noisiness=Noisiness(residues=10.0, twist=3.3, texture=6.7, constant=0.67),
     wide=Scale(threshold=4.0, chance=0.018),
     narrow=Scale(threshold=4.0, chance=0.045),
-    detail=Detail(explained=1.5, least=0.05, span=0.1, narrow=1.0, raw=0.05),
+    detail=Detail(explained=1.5, least=0.05, span=0.1, narrow=1.0, raw=0.05, swamped=0.16),
     fill=Fill(amplitude=0.04, widening=1.3),
     pricing=Pricing(
         calm=Model(0.6, 0.55, 1.0, 4.5, 0.6, 0.01, 0.01),
@@ -92,6 +93,6 @@ FITTED = Fitted(
         sharpness=2000.0,
         border=20.0,
     ),
-    hopeless=0.15,
+    hopeless=0.22,
     labelling=Labelling(evidence=0.15, weakness=0.2, crowding=0.06, outlier=2.7),
 )

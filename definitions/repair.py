@@ -12,9 +12,13 @@ LEAST_RESIDUES = 4
 # Added to every weight, so that a pixel of weight zero still counts where there is no other.
 LEAST_WEIGHT = 0.01
 # The share of its spectrum that a tile lends to a gap, if it is not filtered anyway.
-BRIDGING_SHARE = 0.1
+BRIDGING_SHARE = 0.5
 # The trust in a bridge, against that in valid pixels with the same evidence.
 BRIDGE_WEIGHT = 0.02
+# Speckle: the least excess of loose residues, a cell, over 3×3 squares; and the fewest residues in each.
+# Generated terrain stays below a third of that excess, and speckle of 2-pixel grains has half as much again.
+SPECKLE = 0.01
+LEAST_SPECKLE = 2
 
 # The local slope is the mean step in a window of this side.
 SLOPE_WINDOW = 5
@@ -26,7 +30,8 @@ HIGHEST_COST = 65533
 BLOCKED = 65534  # between two invalid pixels
 
 # The flow is first found within panels of these sides, which fit the caches and suit threads.
-PANELS = (128, 1024)
+# A side is skipped unless the image is more than twice as long.
+PANELS = (256, 2048)
 # The flow's clock stops here, so that a time and a move fit in one 64-bit key.
 LATEST = 2**28 - 1
 # Who owns a cell in the compiled flow: nobody, the outside, the wall between panels, or a territory.

@@ -51,7 +51,7 @@ def find_cuts(
     def cancel(job: tuple[NDArray[np.int64], NDArray[np.int8], int]) -> None:
         _kernels.cancel_in_panels(image, fitted.pricing, network, *job)
 
-    for side in *(side for side in panels if side < max(height, width)), max(height, width):
+    for side in *(side for side in panels if 2 * side < max(height, width)), max(height, width):
         walls = owners[side:-1:side, :-1], owners[1:-1, side - 1 : -1 : side]
         walls[0][...] = walls[1][...] = WALL
         ends = np.searchsorted(cells, width * (1 + np.arange(0, height + side, side))).tolist()

@@ -13,9 +13,11 @@ from .._runtime.threads import run_parts
 from .._tiled.dct import aligned_empty
 from .._tiled.residues import residues_checked
 from .flat import flat_flags, flat_floats, flat_phase
+from .speckle import discard_speckle
 from .spectra import add_significant
 
 _kernels = kernels("guide")
+_blending = kernels("blend")
 
 _SUMS = 6  # for each square; the kernel names them
 
@@ -47,21 +49,21 @@ def make_guide(
     run_parts(lambda *span: _kernels.survey(image, examined, *span, z, sums, parcels), rows, workers)
     filtered, wide = np.empty(tiles, np.float32), np.empty(tiles, np.float32)
     if not _kernels.judge_noise(residues, sums, at_gaps, fitted.noisiness, filtered, wide):
-        return Guide(psi, None, charges)
+        return discard_speckle(Guide(psi, None, charges), valid)
 
     total = _blank_frame(squares)
     kept = add_significant(z, pitch, WIDE, wide, fitted.wide, total, workers)
     narrow = np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
-    _kernels.judge_detail(sums, kept, fitted.detail, filtered, narrow)
+    _kernels.judge_detail(residues, sums, kept, fitted.detail, filtered, narrow)
     add_significant(z, pitch, NARROW, narrow, fitted.narrow, total, workers)
-    _kernels.blur(parcels, fitted.fill.widening)
+    _blending.blur(parcels, fitted.fill.widening)
 
     guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
     parts = image, z, total, wide, filtered, parcels, fitted.fill.amplitude, bridge
     run_parts(
-        lambda *span: _kernels.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
+        lambda *span: _blending.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
     )
-    return Guide(guide, evidence, residues_checked(guide))
+    return discard_speckle(Guide(guide, evidence, residues_checked(guide)), valid)
 
 
 def _blank_frame(squares: tuple[int, int]) -> NDArray[np.float32]:

@@ -64,8 +64,8 @@ class Forest:
         self.frontier: list[tuple[int, Move]] = []
         self.waiting: dict[Cell, list[tuple[int, Move]]] = defaultdict(list)
         self.resting_since: dict[Cell, int] = {}
-        for cell, charge in charges.items():
-            self.offer(cell, 0, 0, charge)
+        for cell in charges:
+            self.offer(cell, 0)
         self.charged = set(charges)
         while self.charged:
             self.advance(*heapq.heappop(self.frontier))
@@ -84,13 +84,12 @@ class Forest:
     def cost(self, move: Move, charge: int) -> int:
         return int(self.costs[*move.edge, int(move.change * (1 if charge > 0 else -1) < 0)])
 
-    def offer(self, cell: Cell, now: int, paid: int, charge: int) -> None:
-        """Put the cell's cheapest untried move on the frontier. `paid` of its cost is already spent."""
-        moves = [
-            Move(cell, False, direction) for direction in range(4) if (cell, direction) not in self.tried
-        ]
-        moves = [move for move in moves if self.territory.get(self.node(move.end)) != self.territory[cell]]
-        cost, move = min(((self.cost(move, charge), move) for move in moves), default=(BLOCKED, None))
+    def offer(self, cell: Cell, now: int, paid: int = 0) -> None:
+        """Put a cell's cheapest untried move out of its cluster on the frontier, less what is `paid`."""
+        own = self.cluster(cell)
+        moves = [Move(cell, False, way) for way in range(4) if (cell, way) not in self.tried]
+        moves = [m for m in moves if self.node(m.end) not in self.territory or self.cluster(m.end) != own]
+        cost, move = min(((self.cost(m, self.charge[own]), m) for m in moves), default=(BLOCKED, None))
         if move and cost != BLOCKED:
             heapq.heappush(self.frontier, (min(now + max(cost - paid, 0), LATEST), move))
 
@@ -106,11 +105,11 @@ class Forest:
         if self.node(move.end) not in self.territory:
             self.territory[move.end] = self.territory[move.start]
             self.branches.append(move)
-            self.offer(move.end, now, 0, charge)
+            self.offer(move.end, now)
         elif (other := self.cluster(move.end)) != own:
             self.branches.append(move)
             self.merge(min(own, other), max(own, other), now)
-        self.offer(move.start, now, self.cost(move, charge), charge)
+        self.offer(move.start, now, self.cost(move, charge))
 
     def merge(self, root: Cell, other: Cell, now: int) -> None:
         self.parent[other], self.resting_since[root] = root, now
@@ -152,7 +151,8 @@ def cancel_residues(charges: NDArray[np.int8], costs: Integers, panels: tuple[in
     """
     costs, added = costs.copy(), np.zeros(costs.shape[:3], np.int64)
     left = {(y, x): int(charges[y, x]) for y, x in np.argwhere(charges).tolist()}
-    for side in *panels, max(added.shape):
+    longest = max(added.shape)
+    for side in *(side for side in panels if 2 * side < longest), longest:
         by_panel: dict[Cell, dict[Cell, int]] = defaultdict(dict)
         for (y, x), charge in left.items():
             if not on_wall((y, x), side):

@@ -16,6 +16,7 @@ from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
 from .._tiled.residues import residues
 from .fill import blurred
+from .speckle import discard_speckle
 from .spectra import overlap_and_add, significant, window
 from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
 
@@ -88,13 +89,14 @@ def make_guide(
     noisy = noisiness(tiles, fitted.noisiness)
     at_gaps = bridge & (tile_sums(valid) > 0) & (tile_sums(~valid) > 0)
     if not (noisy.any() or at_gaps.any()):
-        return Guide(psi, None, residues(psi))
+        return discard_speckle(Guide(psi, None, residues(psi)), valid)
 
     z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
     wide, kept = significant(z, WIDE, np.maximum(noisy, BRIDGING_SHARE * at_gaps), fitted.wide)
     # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
     detail = fitted.detail
     missed = noisy * ramp(tiles.twist - detail.explained * kept**2, detail.least, detail.span)
+    missed *= 1 - ramp(tiles.residues / tiles.cells, detail.swamped, detail.swamped / 2)
     narrow, _ = significant(z, NARROW, detail.narrow * between_tiles(missed), fitted.narrow)
     filtered = noisy - detail.raw * missed
     raw = valid * (1 - overlap_and_add(filtered[..., None, None] * window(WIDE) ** 2, z.shape))
@@ -103,4 +105,4 @@ def make_guide(
 
     total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
     guide = np.angle(total + 0.0)
-    return Guide(guide, np.minimum(abs(total), 1), residues(guide))
+    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide)), valid)

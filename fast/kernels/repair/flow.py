@@ -3,12 +3,12 @@
 Cell `(y + 1) * W + x` has pixel (y, x) as its upper left corner. The first and last rows of cells and the
 last column lie beyond the image; that column also serves as the one to the left of the next row.
 
-A move is `cell << 3 | again << 2 | direction`, and its key on the frontier is `time << 35 | move`.
+A move is `cell << 3 | again << 2 | direction`, and its key on the frontier is `time << TIME_SHIFT | move`.
 """
 
 import numpy as np
+from repair.calendar import SPARE, TIME_SHIFT, next_due, schedule
 from repair.pricing import price_square, scratch_planes
-from shared.frontier import pop, push
 
 from definitions.repair import BLOCKED, FIRST_TERRITORY, FREE, GROUND, LATEST, WALL
 
@@ -16,11 +16,10 @@ from definitions.repair import BLOCKED, FIRST_TERRITORY, FREE, GROUND, LATEST, W
 ENTRY_SHIFT = 4
 
 AGAIN = 4
-MOVE_BITS = 35
-NEVER = 2**63 - 1
+MOVE = (1 << TIME_SHIFT) - 1
 CUT = 1 << 16 | 1  # the entry in `costs` of an edge that is free both ways
 
-# The columns of `clusters`. The first four count only at a root.
+# The columns of `clusters`, which has 8 so that no row straddles two cache lines. The first four count only at a root.
 PARENT = 0
 CHARGE = 1
 RESTING_SINCE = 2
@@ -56,63 +55,86 @@ def find(clusters, territory):
     return root
 
 
-def offer(terms, costs, owners, ways, frontier, cell, now, paid, charge):
-    """Put the cell's cheapest untried move on the frontier."""
-    width, size = terms[4], len(costs) >> 1
+def next_move(terms, costs, owners, ways, clusters, cell, own, now, paid):
+    """The key of the cheapest untried move from a cell out of its cluster, `own`; −1 if there is none."""
+    width: int = terms[4]
+    size: int = len(costs) >> 1
+    charge: int = clusters[own, CHARGE]
     best: int = BLOCKED << 2
     for direction in range(4):
-        if not ways[cell] >> direction & 1 and owners[cell + stride(direction, width)] != owners[cell]:
-            edge = edge_of(cell, direction, width, size)
-            if costs[edge] == 0:
-                price_square(terms, edge - (direction & 1) * size, costs)
-            best = min(best, cost_in(costs[edge], direction, charge) << 2 | direction)
-    if best < BLOCKED << 2:
-        push(frontier, min(now + max((best >> 2) - paid, 0), LATEST) << MOVE_BITS | cell << 3 | best & 3)
+        if not ways[cell] >> direction & 1:
+            owner: int = owners[cell + stride(direction, width)]
+            if owner == FREE or (owner != owners[cell] and find(clusters, owner) != own):
+                edge: int = edge_of(cell, direction, width, size)
+                if costs[edge] == 0:
+                    price_square(terms, edge - (direction & 1) * size, costs)
+                best = min(best, cost_in(costs[edge], direction, charge) << 2 | direction)
+    time: int = min(now + max((best >> 2) - paid, 0), LATEST)
+    return time << TIME_SHIFT | cell << 3 | best & 3 if best < BLOCKED << 2 else -1
+
+
+def merge(clusters, own, other, now):
+    """Returns the change in the number of clusters that are charged."""
+    root: int = min(own, other)
+    total: int = clusters[own, CHARGE] + clusters[other, CHARGE] if root >= FIRST_TERRITORY else 0
+    change: int = int(total != 0) - int(clusters[own, CHARGE] != 0) - int(clusters[other, CHARGE] != 0)
+    clusters[max(own, other), PARENT] = root
+    clusters[root, CHARGE] = total
+    clusters[root, RESTING_SINCE] = now
+    return change
 
 
 def grow(terms, costs, owners, ways, clusters, claimed, meetings):
     """Grow from the cells in `claimed`, and add those that follow. `meetings` gets the moves that merge."""
-    width, size = terms[4], len(costs) >> 1
-    frontier, waiting, earlier = [NEVER], [0], [0]
-    charged = len(claimed)
-    for cell in claimed:
-        offer(terms, costs, owners, ways, frontier, cell, 0, 0, clusters[owners[cell], CHARGE])
+    width: int = terms[4]
+    heads, heap, keys, links = np.zeros(SPARE + 1, np.int32), [0], [0], [0]
+    heap.clear()
+    waiting, earlier = [0], [0]  # linked lists of moves, with their delays in place of times
+    charged: int = len(claimed)
+    for source in claimed:
+        first: int = next_move(terms, costs, owners, ways, clusters, source, int(owners[source]), 0, 0)
+        if first >= 0:
+            schedule(heads, heap, keys, links, first)
     while charged > 0:
-        key: int = pop(frontier)
-        now, move = key >> MOVE_BITS, key & ((1 << MOVE_BITS) - 1)
-        cell, direction = move >> 3, move & 3
-        own = find(clusters, owners[cell])
-        charge: int = clusters[own, CHARGE]
+        key: int = next_due(heads, heap, keys, links)
+        now: int = key >> TIME_SHIFT
+        move: int = key & MOVE
+        cell: int = move >> 3
+        direction: int = move & 3
+        own: int = find(clusters, owners[cell])
         if own < FIRST_TERRITORY:
             continue
-        if charge == 0 and not move & AGAIN:
+        if clusters[own, CHARGE] == 0 and not move & AGAIN:
             earlier.append(int(clusters[own, WAITING]))
             clusters[own, WAITING] = len(waiting)
-            waiting.append((now - clusters[own, RESTING_SINCE]) << MOVE_BITS | move | AGAIN)
+            waiting.append((now - clusters[own, RESTING_SINCE]) << TIME_SHIFT | move | AGAIN)
             continue
         ways[cell] |= 1 << direction
-        end = cell + stride(direction, width)
+        end: int = cell + stride(direction, width)
+        paid: int = cost_in(costs[edge_of(cell, direction, width, len(costs) >> 1)], direction, clusters[own, CHARGE])
         if owners[end] == FREE:
-            owners[end], ways[end] = owners[cell], direction << ENTRY_SHIFT
+            owners[end] = owners[cell]
+            ways[end] = direction << ENTRY_SHIFT
             claimed.append(end)
-            offer(terms, costs, owners, ways, frontier, end, now, 0, charge)
+            key = next_move(terms, costs, owners, ways, clusters, end, own, now, 0)
+            if key >= 0:
+                schedule(heads, heap, keys, links, key)
         else:
-            other = find(clusters, owners[end])
+            other: int = find(clusters, owners[end])
             if other != own:
                 meetings.append(move)
-                root, joined = min(own, other), max(own, other)
-                total = charge + clusters[other, CHARGE] if root >= FIRST_TERRITORY else 0
-                charged += int(total != 0) - int(charge != 0) - int(clusters[other, CHARGE] != 0)
-                clusters[joined, PARENT], clusters[root, CHARGE], clusters[root, RESTING_SINCE] = root, total, now
-                for half in range(2):
-                    place: int = clusters[joined if half else root, WAITING]
-                    while place > 0 and root >= FIRST_TERRITORY:
-                        time = min(now + (waiting[place] >> MOVE_BITS), LATEST)
-                        push(frontier, time << MOVE_BITS | waiting[place] & ((1 << MOVE_BITS) - 1))
+                charged += merge(clusters, own, other, now)
+                for woken in range(2 if min(own, other) >= FIRST_TERRITORY else 0):
+                    place: int = clusters[other if woken else own, WAITING]
+                    clusters[other if woken else own, WAITING] = 0
+                    while place > 0:
+                        time: int = min(now + (waiting[place] >> TIME_SHIFT), LATEST)
+                        schedule(heads, heap, keys, links, time << TIME_SHIFT | waiting[place] & MOVE)
                         place = earlier[place]
-                clusters[root, WAITING] = 0
-        paid = cost_in(costs[edge_of(cell, direction, width, size)], direction, charge)
-        offer(terms, costs, owners, ways, frontier, cell, now, paid, charge)
+                own = min(own, other)
+        key = next_move(terms, costs, owners, ways, clusters, cell, own, now, paid) if own >= FIRST_TERRITORY else -1
+        if key >= 0:
+            schedule(heads, heap, keys, links, key)
 
 
 def cut(costs, added, width, cell, direction, load):
@@ -172,7 +194,9 @@ def cancel_in_panels(image, pricing, network, cells, charges, panel_side):
     panels = np.array([cell % width // panel_side if owners[cell] == FREE else -1 for cell in cells], np.int32)
     for panel in range((width + panel_side - 1) // panel_side):
         numbers = [number for number in range(len(cells)) if panels[number] == panel]
-        clusters = np.zeros((FIRST_TERRITORY + len(numbers), LOAD + 1), np.int32)
+        if len(numbers) == 0:
+            continue
+        clusters = np.zeros((FIRST_TERRITORY + len(numbers), 8), np.int32)
         claimed, meetings = [int(cells[number]) for number in numbers], [0]
         meetings.clear()  # Pythran learns the type of a list from what it first holds
         for territory in range(len(clusters)):

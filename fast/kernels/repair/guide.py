@@ -1,13 +1,12 @@
-"""The guide, but for its transforms. See reference/_repair/guide.py, and spectra.py for frames.
+"""What the guide finds out before it blends. See reference/_repair/guide.py, and spectra.py for frames.
 
 An `image` is (psi, valid, weights, width), of flat arrays; `valid` and `weights` may be empty. Arrays by
 square have a blank square all round, like a frame, so wide tile (i, j) covers their [i : i + 2, j : j + 2].
 """
 
 import numpy as np
-from repair.fill import add_pyramid
-from repair.window import copy_validity, copy_window
-from shared.elementary import ONE, ZERO, angle, as_turns, cosine, ramp, sine, smaller
+from repair.window import copy_validity, copy_window, tile_sum
+from shared.elementary import ZERO, as_turns, cosine, ramp, sine
 
 from definitions.repair import BRIDGING_SHARE, LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 
@@ -25,10 +24,6 @@ CELLS = 0
 TWIST = 1
 RIGHT = 2  # real, then imaginary
 DOWN = 4
-
-
-def tile_sum(squares, i, j):
-    return squares[i, j] + squares[i, j + 1] + squares[i + 1, j] + squares[i + 1, j + 1]
 
 
 def add_row(columns, squares, row):
@@ -88,11 +83,16 @@ def sum_steps(planes, sums):
     for i in range(AREA - SQUARE):
         whole = planes[VALID + i + 1] * planes[VALID + i + SQUARE] * planes[VALID + i + SQUARE + 1]
         whole *= planes[INNER + i]
-        a, b = whole * planes[REAL + i], whole * planes[IMAG + i]
-        c, d = planes[REAL + i + 1], planes[IMAG + i + 1]
-        e, f = planes[REAL + i + SQUARE], planes[IMAG + i + SQUARE]
-        g, h = planes[REAL + i + SQUARE + 1], planes[IMAG + i + SQUARE + 1]
-        real, imag = c * a + d * b, d * a - c * b
+        a = whole * planes[REAL + i]
+        b = whole * planes[IMAG + i]
+        c = planes[REAL + i + 1]
+        d = planes[IMAG + i + 1]
+        e = planes[REAL + i + SQUARE]
+        f = planes[IMAG + i + SQUARE]
+        g = planes[REAL + i + SQUARE + 1]
+        h = planes[IMAG + i + SQUARE + 1]
+        real = c * a + d * b
+        imag = d * a - c * b
         cells += whole * planes[VALID + i]
         twist += real * (g * e + h * f) + imag * (h * e - g * f)
         right_real += real
@@ -179,14 +179,16 @@ def judge_noise(residues, sums, at_gaps, weight_of, noisy, amounts):
     return found
 
 
-# pythran export judge_detail(float32[:, :, :] order(C), float32[:, :] order(C), (float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C))
-def judge_detail(sums, kept, detail, noisy, amounts):
+# pythran export judge_detail(int32[:, :] order(C), float32[:, :, :] order(C), float32[:, :] order(C), (float, float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C))
+def judge_detail(residues, sums, kept, detail, noisy, amounts):
     """Fill in the amounts of the narrow tiles, and turn `noisy` into the share that is not left raw."""
-    explained, least, span, narrow, raw = detail
+    explained, least, span, narrow, raw, swamped = detail
     missed = np.empty_like(noisy)
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
             missed[i, j] = noisy[i, j] * ramp(tile_twist(sums, i, j) - explained * kept[i, j] ** 2, least, span)
+            density = tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
+            missed[i, j] *= 1 - ramp(density, swamped, swamped / 2)
             noisy[i, j] -= raw * missed[i, j]
     for i in range(amounts.shape[0]):
         above, below = i >> 1, (i + 1) >> 1
@@ -194,83 +196,3 @@ def judge_detail(sums, kept, detail, noisy, amounts):
             left, right = j >> 1, (j + 1) >> 1
             around = missed[above, left] + missed[above, right] + missed[below, left] + missed[below, right]
             amounts[i, j] = 0.25 * narrow * around
-
-
-# pythran export blur(complex64[:, :] order(C), float)
-def blur(parcels, widening):
-    add_pyramid(parcels, widening)
-
-
-# Lines of one square's width: for three rows of parcels and the next, the fill's real and imaginary parts;
-# and the square of the window that rises across a square.
-FILLS = 3 * PLANE
-RISING = FILLS + 8 * SQUARE
-
-
-def spread_fill(parcels, row, column, amplitude, planes):
-    """Interpolate along x the four rows of parcels that reach into a square."""
-    for i in range(4):
-        y = min(max(row + i - 1, 0), parcels.shape[0] - 1)
-        for j in range(3):
-            before = parcels[y, min(max(column + j - 1, 0), parcels.shape[1] - 1)] * amplitude
-            rise = parcels[y, min(column + j, parcels.shape[1] - 1)] * amplitude - before
-            first, offset = abs(FILLS + 2 * SQUARE * i + max(PARCEL * j - 4, 0)), np.float32(0.5 if j else 4.5)
-            # omp simd
-            for x in range(8 if j == 1 else 4):
-                share = (np.float32(np.int32(x)) + offset) * np.float32(1 / PARCEL)
-                planes[first + x] = before.real + share * rise.real
-                planes[first + SQUARE + x] = before.imag + share * rise.imag
-
-
-def blend_square(z, total, corner, pitch, shares, bridged, planes):
-    """Leave the guide's angles in REAL and their evidence in IMAG. `shares` are those at the four corners."""
-    gap = abs(len(z) // 2)
-    for y in range(SQUARE):
-        source, target = abs(corner + y * pitch), abs(SQUARE * y)
-        left = shares[0] + planes[RISING + y] * (shares[2] - shares[0])
-        rise = shares[1] + planes[RISING + y] * (shares[3] - shares[1]) - left
-        fill = abs(FILLS + 2 * SQUARE * ((y + 4) >> 3))
-        lower = np.float32((((y + 4) & 7) + 0.5) / PARCEL)
-        # omp simd
-        for x in range(SQUARE):
-            a, b = z[source + x], z[source + gap + x]
-            power = a * a + b * b
-            present: np.float32 = ONE if power > ZERO else ZERO
-            raw: np.float32 = present * (ONE - left - rise * planes[RISING + x])
-            unit: np.float32 = raw / np.sqrt(power + np.float32(1e-12))
-            far, near = (ONE - raw) * lower, (ONE - raw) * (ONE - lower)
-            real = total[source + x] + unit * a + near * planes[fill + x] + far * planes[fill + 2 * SQUARE + x]
-            imag = total[source + gap + x] + unit * b + near * planes[fill + SQUARE + x]
-            imag += far * planes[fill + 3 * SQUARE + x]
-            live: np.float32 = present if present > bridged else bridged
-            planes[REAL + target + x] = live * angle(real, imag)
-            planes[IMAG + target + x] = live * smaller(np.sqrt(real * real + imag * imag), ONE)
-
-
-# pythran export blend((float32[:], uint8[:], float32[:], int), float32[:], float32[:], float32[:, :] order(C), float32[:, :] order(C), complex64[:, :] order(C), float, bool, int, int, float32[:], float32[:])
-def blend(image, z, total, amounts, filtered, parcels, amplitude, bridge, start, stop, guide, evidence):
-    """Write the guide and its evidence, for the rows of squares from `start` to `stop`."""
-    psi, valid, _, width = image
-    height, pitch = len(psi) // width, SQUARE * (amounts.shape[1] + 1)
-    planes = np.zeros(RISING + SQUARE, np.float32)
-    for x in range(len(planes) - RISING):
-        planes[RISING + x] = np.sin(np.pi * (x + 0.5) / (2 * SQUARE)) ** 2
-    for i in range(start, stop):
-        first, rows = abs(SQUARE * i * width), min(SQUARE, height - SQUARE * i)
-        # omp simd
-        for k in range(rows * width):
-            guide[first + k] = as_turns(psi[first + k]) * np.float32(2 * np.pi)
-            evidence[first + k] = ONE
-        for j in range(amounts.shape[1] - 1):
-            left = first + SQUARE * j
-            # With no tile over it, a square is all valid or all invalid, if it is to be bridged.
-            if tile_sum(amounts, i, j) > 0 or (bridge and len(valid) > 0 and valid[left] == 0):
-                spread_fill(parcels, 2 * i, 2 * j, np.float32(amplitude), planes)
-                shares = filtered[i, j], filtered[i, j + 1], filtered[i + 1, j], filtered[i + 1, j + 1]
-                blend_square(z, total, SQUARE * ((i + 1) * pitch + j + 1), pitch, shares, np.float32(bridge), planes)
-                for y in range(rows):
-                    source, target = abs(SQUARE * y), abs(left + y * width)
-                    # omp simd
-                    for x in range(min(SQUARE, width - SQUARE * j)):
-                        guide[target + x] = planes[REAL + source + x]
-                        evidence[target + x] = planes[IMAG + source + x]

@@ -1,6 +1,8 @@
 kernel_sources += files(
+  'blend.py',
   'flow.py',
   'guide.py',
   'integrate.py',
+  'speckle.py',
   'spectra.py',
 )

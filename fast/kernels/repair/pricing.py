@@ -8,7 +8,20 @@ half, and of removing one in its high half; so 0 means that it has no price yet.
 
 import numpy as np
 from repair.window import copy_validity, copy_window
-from shared.elementary import ONE, PI, ZERO, angle, as_turns, cosine, decay, larger, ramp, sine, smaller
+from shared.elementary import (
+    ONE,
+    PI,
+    ZERO,
+    angle,
+    as_turns,
+    cosine,
+    decay,
+    larger,
+    nearest_whole,
+    ramp,
+    sine,
+    smaller,
+)
 
 from definitions.repair import BLOCKED, BRIDGE_WEIGHT, COST_SCALE, HIGHEST_COST, LEAST_WEIGHT, SQUARE, STILL
 
@@ -28,8 +41,8 @@ COLUMNS = 11 * PLANE
 # These hold the square alone, SQUARE entries a row.
 AREA = SQUARE * SQUARE
 MEAN = 12 * PLANE  # three planes, like the steps
-SLOPE = MEAN + 3 * AREA
-ODDNESS = SLOPE + AREA
+EDGE_TRUST = MEAN + 3 * AREA
+ODDNESS = EDGE_TRUST + AREA
 FACTOR = ODDNESS + AREA
 DIFFERENCE = FACTOR + AREA
 ENDS = DIFFERENCE + AREA
@@ -58,7 +71,9 @@ def load_window(terms, top, left):
         planes[IMAG + i] = sine(turns) * planes[LIVE + i]
     # omp simd
     for i in range((ROWS - 1) * STRIDE):
-        a, b, live = planes[REAL + i], planes[IMAG + i], planes[LIVE + i]
+        a = planes[REAL + i]
+        b = planes[IMAG + i]
+        live = planes[LIVE + i]
         planes[STEPS + i] = planes[REAL + i + 1] * a + planes[IMAG + i + 1] * b
         planes[STEPS + PLANE + i] = planes[IMAG + i + 1] * a - planes[REAL + i + 1] * b
         planes[STEPS + 2 * PLANE + i] = planes[LIVE + i + 1] * live
@@ -74,7 +89,8 @@ def judge_square(planes):
     for k in range(SQUARE * STRIDE):
         i = STEPS + CORNER + k
         whole = planes[i + 2 * PLANE] * planes[i + 2 * PLANE + STRIDE] * planes[SCRATCH + k]
-        real, imag = planes[i] * whole, planes[i + PLANE] * whole
+        real = planes[i] * whole
+        imag = planes[i + PLANE] * whole
         twist = real * planes[i + STRIDE] + imag * planes[i + PLANE + STRIDE]
         cells += whole
         still += ONE if twist > np.float32(STILL) else ZERO
@@ -107,41 +123,55 @@ def mixed(calm, rough, share):
 
 
 def weigh_edges(planes, axis, pricing, share, sharpness):
-    """Fill the planes from SLOPE to ENDS, but for the deviation's part in the oddness."""
+    """Fill the planes from MEAN to ENDS, but for the deviation's part in the oddness."""
     calm, rough = pricing[0], pricing[1]
     flatness, abreast = mixed(calm[0], rough[0], share), mixed(calm[2] / 9, rough[2] / 9, share)
     incoherence, constant = mixed(calm[3], rough[3], share), mixed(calm[6], rough[6], share)
-    steps, along, beside = STEPS + 3 * PLANE * axis, abs(STRIDE if axis else 1), abs(1 if axis else STRIDE)
+    steps = STEPS + 3 * PLANE * axis
+    along = STRIDE if axis else 1
+    beside = 1 if axis else STRIDE
     for part in range(3):
         sum_windows(planes, steps + part * PLANE, MEAN + part * AREA)
     for y in range(SQUARE):
-        before, row = abs(steps + CORNER + STRIDE * y - beside), abs(CORNER + STRIDE * y)
+        row = abs(CORNER + STRIDE * y)
+        onward = abs(row + along)
+        before = abs(steps + row - beside)
+        middle = abs(steps + row)
+        after = abs(steps + row + beside)
         # omp simd
         for x in range(SQUARE):
-            i, p, q, s = SQUARE * y + x, before + x, before + beside + x, before + 2 * beside + x
+            i = SQUARE * y + x
+            p = before + x
+            q = middle + x
+            s = after + x
             scale: np.float32 = ONE / larger(planes[MEAN + 2 * AREA + i], np.float32(25 / 3))
-            real, imag = planes[MEAN + i] * scale, planes[MEAN + AREA + i] * scale
+            real = planes[MEAN + i] * scale
+            imag = planes[MEAN + AREA + i] * scale
             live = planes[p + 2 * PLANE] + planes[q + 2 * PLANE] + planes[s + 2 * PLANE]
             a = planes[p] + planes[q] + planes[s] - live * real
             b = planes[p + PLANE] + planes[q + PLANE] + planes[s + PLANE] - live * imag
-            c, d = planes[q] - real, planes[q + PLANE] - imag
-            planes[MEAN + i], planes[MEAN + AREA + i] = real + flatness, imag
+            c = planes[q] - real
+            d = planes[q + PLANE] - imag
+            planes[MEAN + i] = real + flatness
+            planes[MEAN + AREA + i] = imag
             planes[ODDNESS + i] = abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
             planes[FACTOR + i] = ONE + sharpness * (c * c + d * d)
-            planes[SLOPE + i] = smaller(planes[TRUST + row + x], planes[TRUST + row + along + x])
-            planes[DIFFERENCE + i] = planes[TURNS + row + along + x] - planes[TURNS + row + x]
-            planes[ENDS + i] = planes[LIVE + row + along + x] + planes[LIVE + row + x]
+            planes[EDGE_TRUST + i] = smaller(planes[TRUST + row + x], planes[TRUST + onward + x])
+            planes[DIFFERENCE + i] = planes[TURNS + onward + x] - planes[TURNS + row + x]
+            planes[ENDS + i] = planes[LIVE + onward + x] + planes[LIVE + row + x]
 
 
 def raise_border(planes, first, step, border):
     for k in range(SQUARE):
-        planes[SLOPE + first + k * step] *= 1 + border * planes[SLOPE + first + k * step] ** 2
+        trust = planes[EDGE_TRUST + first + k * step]
+        planes[EDGE_TRUST + first + k * step] = trust * (ONE + np.float32(border) * trust * trust)
 
 
 def whole_cost(cost, ends):
+    """As it is stored, once its fraction is dropped."""
     value: np.float32 = smaller(cost + np.float32(2), np.float32(HIGHEST_COST + 1))
     dead: np.float32 = ONE if ends > ZERO else np.float32(BLOCKED + 1)
-    return np.int32(value if ends > ONE else dead)
+    return value if ends > ONE else dead
 
 
 def store_costs(planes, pricing, share, costs, first, width, rows, columns):
@@ -151,21 +181,25 @@ def store_costs(planes, pricing, share, costs, first, width, rows, columns):
     # omp simd
     for i in range(AREA):
         slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
-        difference: np.float32 = as_turns(planes[DIFFERENCE + i] * np.float32(2 * np.pi)) * np.float32(2 * np.pi)
-        deviation, lean = difference - slope, steepness * difference - aliasing * slope
+        difference: np.float32 = (planes[DIFFERENCE + i] - nearest_whole(planes[DIFFERENCE + i])) * np.float32(2 * np.pi)
+        deviation = difference - slope
+        lean = steepness * difference - aliasing * slope
         oddness = planes[ODDNESS + i] + of_deviation * deviation * deviation
-        factor: np.float32 = np.float32(COST_SCALE) * planes[SLOPE + i] / planes[FACTOR + i]
+        factor: np.float32 = np.float32(COST_SCALE) * planes[EDGE_TRUST + i] / planes[FACTOR + i]
         planes[MEAN + i] = factor * larger(PI + deviation, ZERO)
         planes[MEAN + AREA + i] = factor * larger(PI - deviation, ZERO)
-        planes[ODDNESS + i], planes[FACTOR + i] = oddness + lean, oddness - lean
+        planes[ODDNESS + i] = oddness + lean
+        planes[FACTOR + i] = oddness - lean
+    # omp simd
+    for i in range(AREA):
+        planes[MEAN + i] = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
+        planes[MEAN + AREA + i] = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
     for y in range(rows):
-        target, source = abs(first + y * width), abs(SQUARE * y)
+        target = abs(first + y * width)
+        source = abs(MEAN + SQUARE * y)
         # omp simd
         for x in range(columns):
-            i = source + x
-            add = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
-            remove = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
-            costs[target + x] = np.uint32(add) | np.uint32(remove) << np.uint32(16)
+            costs[target + x] = np.uint32(np.int32(planes[source + AREA + x])) * np.uint32(1 << 16) + np.uint32(np.int32(planes[source + x]))
 
 
 def price_square(terms, pixel, costs):

@@ -83,8 +83,10 @@ def tile_power(work, size):
     power = np.float32(0)
     # omp simd reduction(+:power)
     for i in range(quarter):
-        a, b = work[TILE + i], work[TILE + quarter + i]
-        c, d = work[TILE + 2 * quarter + i], work[TILE + 3 * quarter + i]
+        a = work[TILE + i]
+        b = work[TILE + quarter + i]
+        c = work[TILE + 2 * quarter + i]
+        d = work[TILE + 3 * quarter + i]
         power += (a * a + b * b) + (c * c + d * d)
     return power
 

@@ -1,4 +1,4 @@
-"""Cut a window out of an image, into a plane of scratch memory."""
+"""Windows: of an image, copied into a plane of scratch memory, and of the squares under a wide tile."""
 
 import numpy as np
 
@@ -34,3 +34,7 @@ def copy_validity(valid, width, height, top, left, rows, columns, planes, plane)
             # omp simd
             for x in range(columns):
                 planes[first + x] = inside & np.int32(np.int32(x) >= begin) & np.int32(np.int32(x) < end)
+
+
+def tile_sum(squares, i, j):
+    return squares[i, j] + squares[i, j + 1] + squares[i + 1, j] + squares[i + 1, j + 1]

@@ -1,0 +1,29 @@
+"""Noise that is smooth from pixel to pixel passes for texture, but its residues give it away."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._definitions.repair import SQUARE
+from ..._definitions.stages import Guide
+from .._runtime.build import kernels
+from .._runtime.inputs import radians
+from .._tiled.residues import residues_checked
+from .flat import flat_flags
+
+_kernels = kernels("speckle")
+
+
+def discard_speckle(guide: Guide, valid: NDArray[np.bool_] | None) -> Guide:
+    """As the reference's `discard_speckle`. A guide that has evidence is overwritten."""
+    height, width = guide.phase.shape
+    deep = np.empty((-(-height // SQUARE), -(-width // SQUARE)), np.bool_)
+    if not _kernels.find_speckle(guide.charges.reshape(-1), flat_flags(valid), height, width, deep):
+        return guide
+    phase, evidence = guide.phase, guide.evidence
+    if evidence is None:
+        phase, evidence = radians(phase).astype(np.float32), np.ones(phase.shape, np.float32)
+    for row in np.flatnonzero(deep.any(axis=1)):
+        rows, kept = slice(SQUARE * row, SQUARE * (row + 1)), (~deep[row]).repeat(SQUARE)[:width].astype(np.float32)
+        phase[rows] *= kept
+        evidence[rows] *= kept
+    return Guide(phase, evidence, residues_checked(phase))

@@ -1,0 +1,54 @@
+"""Find the squares that hold nothing but speckle. See reference/_repair/speckle.py."""
+
+import numpy as np
+
+from definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE
+
+
+def add_cells(charges, valid, width, y, net, count):
+    """Add a row of cells, but for those with an invalid corner, to the sums for each column."""
+    cells, row, below = abs(y * (width - 1)), abs(y * width), abs(y * width + width)
+    if len(valid) == 0:
+        # omp simd
+        for x in range(width - 1):
+            net[x] += charges[cells + x]
+            count[x] += np.int8(charges[cells + x] != 0)
+    else:
+        # omp simd
+        for x in range(width - 1):
+            whole = np.int8(valid[row + x] & valid[row + x + 1] & valid[below + x] & valid[below + x + 1])
+            net[x] += charges[cells + x] * whole
+            count[x] += np.int8(charges[cells + x] != 0) & whole
+
+
+# pythran export find_speckle(int8[:], uint8[:], int, int, bool[:, :] order(C))
+def find_speckle(charges, valid, height, width, flags):
+    """Fill in the flag of each square. Returns whether any is set."""
+    rows, columns = flags.shape
+    residues, loose = np.zeros((rows, columns), np.int32), np.zeros((rows, columns), np.int32)
+    net, count = np.zeros(SQUARE * columns, np.int8), np.zeros(SQUARE * columns, np.int8)
+    unpaired = np.zeros(SQUARE * columns // 2, np.int8)
+    for i in range(rows):
+        for y in range(SQUARE * i, min(SQUARE * (i + 1), height - 1)):
+            add_cells(charges, valid, width, y, net, count)
+            if y & 1 or y == height - 2:
+                # omp simd
+                for x in range(len(unpaired)):
+                    unpaired[x] += np.int8(abs(np.int32(net[2 * x] + net[2 * x + 1])))
+                net[:] = 0
+        for x in range(len(unpaired)):
+            residues[i, 2 * x // SQUARE] += count[2 * x] + count[2 * x + 1]
+            loose[i, 2 * x // SQUARE] += unpaired[x]
+        count[:] = 0
+        unpaired[:] = 0
+    found = False
+    for i in range(rows):
+        for j in range(columns):
+            excess, fewest = 0.0, int(residues[i, j])
+            for near in range(9 if fewest >= LEAST_SPECKLE else 0):
+                v, u = min(max(i + near // 3 - 1, 0), rows - 1), min(max(j + near % 3 - 1, 0), columns - 1)
+                excess += loose[v, u] - 0.5 * residues[v, u]
+                fewest = min(fewest, int(residues[v, u]))
+            flags[i, j] = fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE * SQUARE
+            found = found or flags[i, j]
+    return found
