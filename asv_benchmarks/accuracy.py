@@ -11,6 +11,9 @@ from .inputs import GEOMETRIES
 SCENES: dict[str, Callable[[int], datasets.Scene]] = {
     "insar": datasets.insar,
     "insar-1-look": partial(datasets.insar, looks=1, coherence=0.75),
+    "radar": partial(datasets.radar, kind="plain"),
+    "radar-filtered": partial(datasets.radar, kind="plain", filtered=True),
+    "radar-earthquake": partial(datasets.radar, kind="earthquake"),
     "shear": partial(datasets.surface, kind="shear", noise=0.2),
     "hologram": datasets.hologram,
     "mri": partial(datasets.mri, echo_time=30),

@@ -1,13 +1,36 @@
 """The images that benchmarks share."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pyfftw  # noqa: F401  (loaded before benchmarks fork, so that none pays for it in time or memory)
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from tilephase import datasets
+from tilephase.datasets._fields import complex_noise
+from tilephase.datasets._radar import goldstein
 
 GEOMETRIES = ["grid", "quadtree", "kd-midpoint", "kd-dyadic", "kd-balanced"]
 SIZES = {"256": (256, 256), "1024": (1024, 1024), "1000x1003": (1000, 1003), "4096": (4096, 4096)}
+
+
+def noise(filtered: bool) -> datasets.Scene:
+    """Nothing but speckle, which neighbours share."""
+    white = complex_noise(np.random.default_rng(0), (512, 512))
+    signal = goldstein(white) if filtered else ndimage.uniform_filter(white, 2)
+    return datasets.Scene("noise", np.angle(signal).astype(np.float32))
+
+
+KINDS: dict[str, Callable[[], datasets.Scene]] = {
+    "radar": partial(datasets.radar, 512),
+    "radar-filtered": partial(datasets.radar, 512, filtered=True),
+    "hologram": partial(datasets.hologram, 512),
+    "speckle": partial(noise, filtered=False),
+    "filtered-noise": partial(noise, filtered=True),
+    "small-masked": partial(datasets.radar, (60, 100), kind="islands", filtered=True),
+}
 
 
 class OnInterferograms:

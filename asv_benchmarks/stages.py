@@ -17,6 +17,16 @@ from .inputs import GEOMETRIES
 SIDES = [256, 1024, 2048]
 REPEATS = 3
 
+# The stage of `Result.timings` that each module of the fast back end belongs to, by route.
+WITHOUT_REPAIR = {f"_tiled.{stage}": stage for stage in ("solve", "seams", "join", "assemble")}
+WITH_REPAIR = {
+    "_repair.guide": "repair",
+    "_repair.flow": "repair",
+    "_repair.integrate": "solve",
+    "_regions.bridging": "join",
+}
+EITHER = {"_tiled.partition": "partition", "_tiled.residues": "residues", "_regions.labels": "labels"}
+
 # By side, geometry and stage: seconds, then bytes.
 Figures = dict[tuple[int, str, str], tuple[float, float]]
 
@@ -27,13 +37,8 @@ class StagePeaks:
     A stage begins when its module is entered from outside every stage, and lasts until the next begins.
     """
 
-    def __init__(self, stages: list[str]) -> None:
-        self.modules = {
-            name: stage
-            for name in sys.modules
-            for stage in stages
-            if name.startswith("tilephase.fast.") and name.endswith(f".{stage}")
-        }
+    def __init__(self, stages: dict[str, str]) -> None:
+        self.modules = {f"tilephase.fast.{module}": stage for module, stage in stages.items()}
         self.peaks: dict[str, float] = {}
         self.stage = ""
         self.frame: FrameType | None = None
@@ -53,7 +58,7 @@ class StagePeaks:
 
 
 def stage_peaks(psi: NDArray[np.float32], **options: Any) -> dict[str, float]:
-    profiler = StagePeaks(["repair", "partition", "solve", "seams", "join", "assemble", "residues", "labels"])
+    profiler = StagePeaks(EITHER | (WITH_REPAIR if options["repair"] else WITHOUT_REPAIR))
     sys.setprofile(profiler)
     try:
         tilephase.analyze(psi, **options)
@@ -98,7 +103,7 @@ class WithoutRepair(_Stages):
 
 
 class WithRepair(_Stages):
-    params = (SIDES, ["grid"], ["repair", "labels"])
+    params = (SIDES, ["grid"], ["repair", "solve", "join", "labels"])
 
     def setup_cache(self) -> Figures:
         return measure(*self.params[1:], repair=True)

@@ -1,8 +1,10 @@
 """The complete call, checks and output included."""
 
+import numpy as np
+
 import tilephase
 
-from .inputs import GEOMETRIES, SIZES, OnInterferograms
+from .inputs import GEOMETRIES, KINDS, SIZES, OnInterferograms
 
 
 class WithoutRepair(OnInterferograms):
@@ -25,3 +27,29 @@ class WithRepair(OnInterferograms):
 
     def peakmem_unwrap(self, size: str) -> None:
         tilephase.unwrap(self.psi, workers=1)
+
+
+class KindsOfImage:
+    """The default call, with each scene's mask and coherence."""
+
+    params = (list(KINDS),)
+    param_names = ("kind",)
+
+    def setup_cache(self) -> None:
+        for kind, make in KINDS.items():
+            scene = make()
+            arrays = {"phase": scene.wrapped, "mask": scene.mask, "weights": scene.coherence}
+            np.savez(kind, allow_pickle=False, **{name: a for name, a in arrays.items() if a is not None})
+
+    def setup(self, kind: str) -> None:
+        with np.load(f"{kind}.npz") as archive:
+            self.arrays = dict(archive)
+
+    def time_unwrap(self, kind: str) -> None:
+        tilephase.unwrap(**self.arrays, workers=1)
+
+    def time_analyze(self, kind: str) -> None:
+        tilephase.analyze(**self.arrays, workers=1)
+
+    def peakmem_unwrap(self, kind: str) -> None:
+        tilephase.unwrap(**self.arrays, workers=1)

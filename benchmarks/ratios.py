@@ -1,15 +1,12 @@
-"""Every speed target as a ratio taken in one run, and each stage's cost beside a plain copy's.
+"""tilephase against itself: odd sizes, threads, first calls, and each stage's cost beside a plain copy's.
 
-Prints Markdown tables. Calls take turns, so that a change in the machine's speed touches both sides of a
-ratio; each time is the best seen, since other work only ever adds to it.
+Prints Markdown tables of medians, by the wall clock. real_images.py and tiled_route.py compare with peers.
 """
 
-import math
 import statistics
 import subprocess
 import sys
 import tempfile
-import tracemalloc
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache, partial
@@ -19,16 +16,15 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from scipy import ndimage
-from unwrappers import UNWRAPPERS
+from tables import Row, print_table
+from timing import Call, median_seconds
 
 import tilephase
 from tilephase import datasets
 from tilephase.datasets import Scene
 from tilephase.fast._runtime.build import INSTRUCTION_SET
 
-Call = Callable[[], Any]
-Row = tuple[str, ...]
+seconds = partial(median_seconds, clock=perf_counter)
 
 FIRST_CALL = """
 import sys, time, numpy, tilephase
@@ -48,82 +44,6 @@ def insar(shape: int | tuple[int, int]) -> Scene:
 
 def ours(scene: Scene, workers: int = 1, **options: Any) -> Call:
     return partial(tilephase.unwrap, scene.wrapped, mask=scene.mask, workers=workers, **options)
-
-
-def seconds(*calls: Call, turns: int = 3) -> list[float]:
-    """The best time of each call. In a turn it runs at least twice, so that its memory is at hand once."""
-    best = [math.inf] * len(calls)
-    for _ in range(turns):
-        for number, call in enumerate(calls):
-            marks = [perf_counter()]
-            while len(marks) < 3 or marks[-1] - marks[0] < 0.3:
-                call()
-                marks.append(perf_counter())
-            best[number] = min(best[number], float(np.diff(marks).min()))
-    return best
-
-
-def against_peers() -> Iterator[Row]:
-    scene = insar(1024)
-    skimage, whirlwind = UNWRAPPERS["scikit-image"](scene), UNWRAPPERS["whirlwind"](scene)
-    calls = {
-        "`repair=False`": ours(scene, repair=False),
-        '`repair=False, geometry="quadtree"`': ours(scene, repair=False, geometry="quadtree"),
-        "default": ours(scene),
-        "default, with `weights`": ours(scene, weights=scene.coherence),
-        "scikit-image": skimage,
-        "whirlwind-insar": whirlwind,
-    }
-    times = seconds(*calls.values())
-    yield "InSAR, 1024²", "ns a pixel", "Times as fast as scikit-image", "Times as fast as whirlwind-insar"
-    for name, time in zip(calls, times, strict=True):
-        yield name, f"{time * 1e9 / 1024**2:,.1f}", f"{times[-2] / time:.1f}", f"{times[-1] / time:.1f}"
-
-
-def hard_cases(side: int) -> dict[str, Scene]:
-    psi, rng = insar(side).wrapped, np.random.default_rng(0)
-    noise = rng.uniform(-np.pi, np.pi, psi.shape).astype(np.float32)
-    speckle = ndimage.uniform_filter(np.exp(1j * noise), 2)
-    patches = datasets.insar(side, seed=1).truth
-    assert patches is not None
-    return {
-        "InSAR": insar(side),
-        "40% noise, in one band": Scene("", np.where(np.arange(side) < 0.4 * side, noise, psi)),
-        "40% noise, in patches": Scene("", np.where(patches < np.quantile(patches, 0.4), noise, psi)),
-        "All noise": Scene("", noise),
-        "All speckle, 2-pixel grains": Scene("", np.angle(speckle)),
-        "70% masked, in patches": Scene("", psi, mask=patches > np.quantile(patches, 0.7)),
-        "70% masked, at random": Scene("", psi, mask=rng.random(psi.shape) > 0.7),
-    }
-
-
-def bytes_a_pixel(scene: Scene, **options: Any) -> str:
-    tracemalloc.start()
-    ours(scene, **options)()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{peak / scene.wrapped.size:.0f}"
-
-
-def worst_cases() -> Iterator[Row]:
-    yield (
-        "Default call",
-        "ns a pixel, 1024²",
-        "Times as fast as scikit-image",
-        "3240² / 1024²",
-        "Bytes a pixel",
-    )
-    large = hard_cases(3240)
-    for name, scene in hard_cases(1024).items():
-        small, peer, big = seconds(ours(scene), UNWRAPPERS["scikit-image"](scene), ours(large[name]), turns=2)
-        growth = big / 3240**2 / (small / 1024**2)
-        yield (
-            name,
-            f"{small * 1e9 / 1024**2:.0f}",
-            f"{peer / small:.1f}",
-            f"{growth:.2f}",
-            bytes_a_pixel(scene),
-        )
 
 
 def first_call(side: int, repair: bool) -> float:
@@ -156,7 +76,7 @@ def python_share(call: Call) -> float:
         with ExitStack() as patches:
             for module, name, kernel in kernels:
                 patches.enter_context(patch.object(module, name, partial(timed, kernel)))
-            shares.append(1 - min(in_kernels() for _ in range(200)) / whole)
+            shares.append(1 - statistics.median(in_kernels() for _ in range(20)) / whole)
     return statistics.median(shares)
 
 
@@ -176,8 +96,7 @@ def own_ratios(repair: bool) -> dict[str, str]:
         "First call / warm call, 256²": first_call(256, repair),
         "First call / warm call, 1024²": first_call(1024, repair),
     }
-    memory = {"Bytes a pixel, output included": bytes_a_pixel(insar(1024), repair=repair)}
-    return {name: f"{ratio:.2f}" for name, ratio in ratios.items()} | memory
+    return {name: f"{ratio:.2f}" for name, ratio in ratios.items()}
 
 
 def against_itself() -> Iterator[Row]:
@@ -196,18 +115,14 @@ def stages() -> Iterator[Row]:
     for stage in runs[0][0]:
         cells: list[str] = []
         for timings in runs:
-            time = min(timing[stage] for timing in timings)
+            time = statistics.median(timing[stage] for timing in timings)
             cells += [f"{time * 1e9 / psi.size:.2f}", f"{time / copy:.1f}"]
         yield stage, *cells
 
 
 def main() -> None:
-    for table in against_peers, against_itself, worst_cases, stages:
-        for number, row in enumerate(table()):
-            print(f"| {' | '.join(row)} |", flush=True)
-            if number == 0:
-                print("|---|" + "---:|" * (len(row) - 1))
-        print()
+    print_table(against_itself())
+    print_table(stages())
 
 
 if __name__ == "__main__":
