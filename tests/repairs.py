@@ -42,7 +42,7 @@ def speckle(rng, shape, grain=1):
 
 
 def noisy_case(seed, shape, dtype=np.float32, noise=1.0, holes=0.0, weighted=False, bridge=False):
-    """Curved fringes, whose noise grows to the right, crossed in half of all cases by a band of pure noise."""
+    """Curved fringes, whose noise grows to the right. In half of all cases a band of them is pure noise."""
     rng = np.random.default_rng(seed)
     y, x = np.indices(shape)
     truth = (

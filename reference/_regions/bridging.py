@@ -39,7 +39,7 @@ def take_samples(smooth: Floats, regions: Integers) -> Samples:
     region = np.where(mixed | (count < LEAST_SAMPLE), 0, guess)
 
     def mean(values: NDArray[Any]) -> NDArray[Any]:
-        return square_sums(np.where(sound, values, 0), PARCEL) / np.maximum(count, 1)  # type: ignore[no-any-return]
+        return np.asarray(square_sums(np.where(sound, values, 0), PARCEL) / np.maximum(count, 1))
 
     def slope(axis: int) -> NDArray[Any]:
         """Over the steps within each of the 3×3 parcels around, if it lies in the same region."""
@@ -57,7 +57,7 @@ def take_samples(smooth: Floats, regions: Integers) -> Samples:
 
 
 def nearest_samples(sampled: Flags) -> Integers:
-    """For each parcel, the flat index of the nearest sampled one along rows and columns; the first of equals."""
+    """The flat index of each parcel's nearest sampled one, along rows and columns; the first of equals."""
     keys = np.where(sampled, np.arange(sampled.size).reshape(sampled.shape), 2**62)
     for _ in range(4):
         travel = sampled.size * np.arange(keys.shape[1])

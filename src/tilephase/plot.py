@@ -1,4 +1,4 @@
-"""Pictures of each stage. Needs Matplotlib: ``pip install "tilephase[plot]"``.
+"""Pictures of each stage. Needs Matplotlib: ``pip install matplotlib``.
 
 Every function but `overview` draws on `ax`, or on a new figure, and returns the Axes, so pictures
 can be laid over each other. Neither pyplot nor a display is used: save with ``ax.figure.savefig(path)``.

@@ -1,5 +1,6 @@
-"""``tilephase demo``: unwrap a generated interferogram whose true phase is known."""
+"""``tilephase demo``: unwrap generated interferograms whose true phase is known."""
 
+import statistics
 import timeit
 from argparse import Namespace
 from functools import partial
@@ -8,33 +9,45 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import datasets
+from .._definitions.units import CYCLE
 from .._unwrap import analyze, unwrap
+from ..datasets._radar import observe
 from ..fast._runtime.build import INSTRUCTION_SET
 from ..io._staging import staging
-from ..reference import success
 from ._messages import explain, say, show
 from ._plot import draw_middle, stage_plot
 
-SIDE = 512
-REPEATS = 3
+SIDE = 384
+REPEATS = 5
+LEAST_COHERENCE = 0.3
 PICTURE = Path("tilephase-demo.png")
+
+# What each shows, its kind, and whether it is filtered. The last is drawn.
+SCENES = [
+    ("an earthquake", "earthquake", False),
+    ("farmland, filtered", "farmland", True),
+    ("a river", "river", False),
+]
 
 
 def run(arguments: Namespace) -> int:
-    scene = datasets.insar(SIDE)
-    assert scene.truth is not None
-    result = analyze(scene.wrapped, weights=scene.coherence)
-    residues = np.count_nonzero(result.residues)
-    show(f"A noisy {SIDE} x {SIDE} interferogram with {residues} residues, on {INSTRUCTION_SET} kernels:")
-    for label, repair in ("with repair", True), ("without repair", False):
-        call = partial(unwrap, scene.wrapped, weights=scene.coherence, repair=repair)
-        share = success(call(), scene.truth)
-        seconds = min(timeit.repeat(call, number=1, repeat=REPEATS))
-        show(f"  {label:<15}{1e3 * seconds:7.1f} ms   success {share:7.2%}")
-    show(f"Success is the share of pixels within half a cycle of the truth; times are the best of {REPEATS}.")
+    show(f"Simulated {SIDE} x {SIDE} radar interferograms, on {INSTRUCTION_SET} kernels:")
+    show(f"{'with repair':>50}{'without repair':>20}")
+    show(f"{'residues':>30}" + 2 * f"{'ms':>10}{'success':>10}")
+    for title, kind, filtered in SCENES:
+        scene, coherence = observe(SIDE, 0, kind, filtered)
+        result = analyze(scene.wrapped, weights=scene.coherence)
+        line = f"  {title:<20}{np.count_nonzero(result.residues):>8}"
+        for repair in True, False:
+            call = partial(unwrap, scene.wrapped, weights=scene.coherence, repair=repair)
+            cycles = np.rint((call() - scene.truth) / CYCLE)[coherence > LEAST_COHERENCE]
+            share = np.unique(cycles, return_counts=True)[1].max() / cycles.size
+            seconds = statistics.median(timeit.repeat(call, number=1, repeat=REPEATS))
+            line += f"{1e3 * seconds:10.1f}{share:10.2%}"
+        show(line)
+    show(f"Success is the share of coherent pixels with the right cycle; times are medians of {REPEATS}.")
     if not find_spec("matplotlib"):
-        show('For a picture too: pip install "tilephase[plot]"')
+        show("For a picture too: pip install matplotlib")
         return 0
     try:
         with staging(overwrite=True) as outputs:
