@@ -10,7 +10,13 @@ import numpy as np
 TAN_EIGHTH_PI = 0.41421356237309503
 
 
-def single_arctangent(ratio):
+def single_arctangent(shorter, longer):
+    ratio: np.float32 = shorter
+    ratio /= longer  # unlike `/`, this lets 0 / 0 pass in a build with bounds checks
+    return single_series(np.float32(ratio))
+
+
+def single_series(ratio):
     square = ratio * ratio
     fourth = square * square
     even = np.float32(-0.08656880430) + fourth * (
@@ -22,7 +28,9 @@ def single_arctangent(ratio):
     return ratio + ratio * square * (even + square * odd)
 
 
-def double_arctangent(ratio):
+def double_arctangent(shorter, longer):
+    ratio: float = shorter
+    ratio /= longer
     turned = ratio > TAN_EIGHTH_PI
     rest = (ratio - 1.0) / (ratio + 1.0) if turned else ratio
     square = rest * rest
@@ -40,11 +48,12 @@ def argument(real, imag):
     """As arctan2(imag, real), to the last two bits; the library's does not vectorize. NaN for zero."""
     across = abs(real)
     up = abs(imag)
-    ratio = type(real)((across if across < up else up) / (up if across < up else across))
+    shorter = across if across < up else up
+    longer = up if across < up else across
     if isinstance(real, np.float32):  # noqa: SIM108 (only the statement is settled at compile time)
-        octant = single_arctangent(ratio)
+        octant = single_arctangent(shorter, longer)
     else:
-        octant = double_arctangent(ratio)
+        octant = double_arctangent(shorter, longer)
     quadrant = type(real)(np.pi / 2) - octant if across < up else octant
     return type(real)(np.copysign(type(real)(np.pi) - quadrant if real < 0 else quadrant, imag))
 
