@@ -25,7 +25,7 @@ IMPORT = re.compile(r"^from (\w+)\.(\w+) import ", re.MULTILINE)
 
 def imported_modules(source: Path, folders: dict[str, Path]) -> dict[str, Path]:
     """Every module that the source imports, directly or not, under the name FOLDER_MODULE."""
-    found = {}
+    found: dict[str, Path] = {}
     for folder, name in IMPORT.findall(source.read_text(encoding="utf-8")):
         module = folders[folder] / f"{name}.py"
         found |= {f"{folder}_{name}": module} | imported_modules(module, folders)
