@@ -50,7 +50,7 @@ def argument(real, imag):
     up = abs(imag)
     shorter = across if across < up else up
     longer = up if across < up else across
-    if isinstance(real, np.float32):  # noqa: SIM108 (only the statement is settled at compile time)
+    if isinstance(real, np.float32):
         octant = single_arctangent(shorter, longer)
     else:
         octant = double_arctangent(shorter, longer)
