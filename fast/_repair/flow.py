@@ -45,7 +45,7 @@ def find_cuts(
     )
     added, owners = np.zeros((2, height, width), np.int16), np.zeros((height + 1, width), np.int32)
     costs = np.zeros(added.size, np.uint32) if costs is None else costs
-    network = costs, added.reshape(-1), owners.reshape(-1), np.zeros(owners.size, np.uint8)
+    network = costs, added.reshape(-1), owners.reshape(-1), np.empty(owners.size, np.uint8)
     owners[0] = owners[-1] = owners[:, -1] = GROUND
 
     def cancel(job: tuple[NDArray[np.int64], NDArray[np.int8], int]) -> None:

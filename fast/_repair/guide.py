@@ -68,5 +68,5 @@ def make_guide(
 
 def _blank_frame(squares: tuple[int, int]) -> NDArray[np.float32]:
     frame = aligned_empty(2 * squares[0] * squares[1] * SQUARE**2)
-    frame.fill(0)
+    frame.view(np.uint8).fill(0)  # as bytes, NumPy clears it several times quicker
     return frame

@@ -23,7 +23,10 @@ def discard_speckle(guide: Guide, valid: NDArray[np.bool_] | None) -> Guide:
     if evidence is None:
         phase, evidence = radians(phase).astype(np.float32), np.ones(phase.shape, np.float32)
     for row in np.flatnonzero(deep.any(axis=1)):
-        rows, kept = slice(SQUARE * row, SQUARE * (row + 1)), (~deep[row]).repeat(SQUARE)[:width].astype(np.float32)
+        rows, kept = (
+            slice(SQUARE * row, SQUARE * (row + 1)),
+            (~deep[row]).repeat(SQUARE)[:width].astype(np.float32),
+        )
         phase[rows] *= kept
         evidence[rows] *= kept
     return Guide(phase, evidence, residues_checked(phase))

@@ -38,7 +38,7 @@ def add_significant(
     def add_rows(first: int) -> None:
         def add(start: int, stop: int) -> None:
             work = aligned_empty(_WORK)
-            work.fill(0)
+            work.view(np.uint8).fill(0)
             rows = first + 2 * start, min(first + 2 * stop, len(amounts))
             _kernels.filter_tiles(z, origin, pitch, *rows, amounts, scale, _table(side), work, total, kept)
 

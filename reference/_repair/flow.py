@@ -7,6 +7,7 @@ and Williamson (1995). It claims each cell once, and it pays for a line once, ho
 """
 
 import heapq
+import itertools
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
@@ -60,8 +61,8 @@ class Forest:
         self.parent = dict(self.territory)
         self.charge = Counter(charges)
         self.branches: list[Move] = []
-        self.tried: set[tuple[Cell, int]] = set()
-        self.frontier: list[tuple[int, Move]] = []
+        self.frontier: list[tuple[int, int, Move]] = []
+        self.tickets = itertools.count()  # moves that fall due together keep their order
         self.waiting: dict[Cell, list[tuple[int, Move]]] = defaultdict(list)
         self.resting_since: dict[Cell, int] = {}
         for cell in charges:
@@ -84,32 +85,32 @@ class Forest:
     def cost(self, move: Move, charge: int) -> int:
         return int(self.costs[*move.edge, int(move.change * (1 if charge > 0 else -1) < 0)])
 
-    def offer(self, cell: Cell, now: int, paid: int = 0) -> None:
-        """Put a cell's cheapest untried move out of its cluster on the frontier, less what is `paid`."""
-        own = self.cluster(cell)
-        moves = [Move(cell, False, way) for way in range(4) if (cell, way) not in self.tried]
-        moves = [m for m in moves if self.node(m.end) not in self.territory or self.cluster(m.end) != own]
-        cost, move = min(((self.cost(m, self.charge[own]), m) for m in moves), default=(BLOCKED, None))
-        if move and cost != BLOCKED:
-            heapq.heappush(self.frontier, (min(now + max(cost - paid, 0), LATEST), move))
+    def schedule(self, time: int, move: Move) -> None:
+        heapq.heappush(self.frontier, (min(time, LATEST), next(self.tickets), move))
 
-    def advance(self, now: int, move: Move) -> None:
+    def offer(self, cell: Cell, now: int) -> None:
+        """Each move from the cell falls due when its cost has passed."""
+        for direction in range(4):
+            move = Move(cell, False, direction)
+            if (cost := self.cost(move, self.charge[self.cluster(cell)])) != BLOCKED:
+                self.schedule(now + cost, move)
+
+    def advance(self, now: int, _ticket: int, move: Move) -> None:
         own = self.cluster(move.start)
-        if own in (GROUND, WALL):
+        other = self.cluster(move.end) if self.node(move.end) in self.territory else None
+        if own in (GROUND, WALL, other):
             return
-        charge = self.charge[own]
-        if charge == 0 and not move.again:
+        if self.charge[own] == 0 and not move.again:
             self.waiting[own].append((now - self.resting_since[own], move._replace(again=True)))
             return
-        self.tried.add((move.start, move.direction))
-        if self.node(move.end) not in self.territory:
+        self.branches.append(move)
+        if other is None:
             self.territory[move.end] = self.territory[move.start]
-            self.branches.append(move)
             self.offer(move.end, now)
-        elif (other := self.cluster(move.end)) != own:
-            self.branches.append(move)
+        else:
             self.merge(min(own, other), max(own, other), now)
-        self.offer(move.start, now, self.cost(move, charge))
+            for delay, woken in self.waiting.pop(own, [])[::-1] + self.waiting.pop(other, [])[::-1]:
+                self.schedule(now + delay, woken)
 
     def merge(self, root: Cell, other: Cell, now: int) -> None:
         self.parent[other], self.resting_since[root] = root, now
@@ -117,8 +118,6 @@ class Forest:
         self.charged -= {root, other}
         if self.charge[root] and root not in (GROUND, WALL):
             self.charged.add(root)
-        for delay, move in self.waiting.pop(root, []) + self.waiting.pop(other, []):
-            heapq.heappush(self.frontier, (min(now + delay, LATEST), move))
 
 
 def on_wall(cell: Cell, side: int) -> bool:

@@ -20,7 +20,9 @@ def discard_speckle(guide: Guide, valid: Flags) -> Guide:
     count = square_sums(charges != 0, SQUARE)
     loose = square_sums(abs(square_sums(charges, 2)), SQUARE // 2)
     excess = ndimage.correlate(loose - count / 2, np.ones((3, 3)), mode="nearest")
-    deep = (excess > SPECKLE * 9 * SQUARE**2) & (ndimage.minimum_filter(count, 3, mode="nearest") >= LEAST_SPECKLE)
+    deep = (excess > SPECKLE * 9 * SQUARE**2) & (
+        ndimage.minimum_filter(count, 3, mode="nearest") >= LEAST_SPECKLE
+    )
     if not deep.any():
         return guide
     flat = by_pixel(deep, SQUARE, valid.shape)

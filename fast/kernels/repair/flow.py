@@ -7,13 +7,10 @@ A move is `cell << 3 | again << 2 | direction`, and its key on the frontier is `
 """
 
 import numpy as np
-from repair.calendar import SPARE, TIME_SHIFT, next_due, schedule
+from repair.calendar import LISTS, NOW, SPARE, TIME_SHIFT, next_due, schedule
 from repair.pricing import price_square, scratch_planes
 
 from definitions.repair import BLOCKED, FIRST_TERRITORY, FREE, GROUND, LATEST, WALL
-
-# `ways` has a bit for each direction that a cell has tried, and above them the one it was entered in.
-ENTRY_SHIFT = 4
 
 AGAIN = 4
 MOVE = (1 << TIME_SHIFT) - 1
@@ -55,22 +52,18 @@ def find(clusters, territory):
     return root
 
 
-def next_move(terms, costs, owners, ways, clusters, cell, own, now, paid):
-    """The key of the cheapest untried move from a cell out of its cluster, `own`; −1 if there is none."""
+def offer(terms, costs, owners, tails, keys, links, cell, now, charge):
+    """Put the moves from a cell out of its territory on the frontier."""
     width: int = terms[4]
     size: int = len(costs) >> 1
-    charge: int = clusters[own, CHARGE]
-    best: int = BLOCKED << 2
     for direction in range(4):
-        if not ways[cell] >> direction & 1:
-            owner: int = owners[cell + stride(direction, width)]
-            if owner == FREE or (owner != owners[cell] and find(clusters, owner) != own):
-                edge: int = edge_of(cell, direction, width, size)
-                if costs[edge] == 0:
-                    price_square(terms, edge - (direction & 1) * size, costs)
-                best = min(best, cost_in(costs[edge], direction, charge) << 2 | direction)
-    time: int = min(now + max((best >> 2) - paid, 0), LATEST)
-    return time << TIME_SHIFT | cell << 3 | best & 3 if best < BLOCKED << 2 else -1
+        if owners[cell + stride(direction, width)] != owners[cell]:
+            edge: int = edge_of(cell, direction, width, size)
+            if costs[edge] == 0:
+                price_square(terms, edge - (direction & 1) * size, costs)
+            cost: int = cost_in(costs[edge], direction, charge)
+            if cost != BLOCKED:
+                schedule(tails, keys, links, min(now + cost, LATEST) << TIME_SHIFT | cell << 3 | direction)
 
 
 def merge(clusters, own, other, now):
@@ -87,54 +80,44 @@ def merge(clusters, own, other, now):
 def grow(terms, costs, owners, ways, clusters, claimed, meetings):
     """Grow from the cells in `claimed`, and add those that follow. `meetings` gets the moves that merge."""
     width: int = terms[4]
-    heads, heap, keys, links = np.zeros(SPARE + 1, np.int32), [0], [0], [0]
-    heap.clear()
+    tails, keys, links = np.arange(SPARE + 1), [0] * LISTS, [0] * LISTS
+    tails[NOW] = 0
+    tails[SPARE] = 0
     waiting, earlier = [0], [0]  # linked lists of moves, with their delays in place of times
     charged: int = len(claimed)
     for source in claimed:
-        first: int = next_move(terms, costs, owners, ways, clusters, source, int(owners[source]), 0, 0)
-        if first >= 0:
-            schedule(heads, heap, keys, links, first)
+        offer(terms, costs, owners, tails, keys, links, source, 0, int(clusters[owners[source], CHARGE]))
     while charged > 0:
-        key: int = next_due(heads, heap, keys, links)
+        key: int = next_due(tails, keys, links)
         now: int = key >> TIME_SHIFT
         move: int = key & MOVE
         cell: int = move >> 3
-        direction: int = move & 3
+        end: int = cell + stride(move & 3, width)
+        if owners[end] == owners[cell]:
+            continue
         own: int = find(clusters, owners[cell])
-        if own < FIRST_TERRITORY:
+        other: int = FREE if owners[end] == FREE else find(clusters, owners[end])
+        if own < FIRST_TERRITORY or own == other:
             continue
         if clusters[own, CHARGE] == 0 and not move & AGAIN:
             earlier.append(int(clusters[own, WAITING]))
             clusters[own, WAITING] = len(waiting)
             waiting.append((now - clusters[own, RESTING_SINCE]) << TIME_SHIFT | move | AGAIN)
-            continue
-        ways[cell] |= 1 << direction
-        end: int = cell + stride(direction, width)
-        paid: int = cost_in(costs[edge_of(cell, direction, width, len(costs) >> 1)], direction, clusters[own, CHARGE])
-        if owners[end] == FREE:
+        elif other == FREE:
             owners[end] = owners[cell]
-            ways[end] = direction << ENTRY_SHIFT
+            ways[end] = move & 3
             claimed.append(end)
-            key = next_move(terms, costs, owners, ways, clusters, end, own, now, 0)
-            if key >= 0:
-                schedule(heads, heap, keys, links, key)
+            offer(terms, costs, owners, tails, keys, links, end, now, int(clusters[own, CHARGE]))
         else:
-            other: int = find(clusters, owners[end])
-            if other != own:
-                meetings.append(move)
-                charged += merge(clusters, own, other, now)
-                for woken in range(2 if min(own, other) >= FIRST_TERRITORY else 0):
-                    place: int = clusters[other if woken else own, WAITING]
-                    clusters[other if woken else own, WAITING] = 0
-                    while place > 0:
-                        time: int = min(now + (waiting[place] >> TIME_SHIFT), LATEST)
-                        schedule(heads, heap, keys, links, time << TIME_SHIFT | waiting[place] & MOVE)
-                        place = earlier[place]
-                own = min(own, other)
-        key = next_move(terms, costs, owners, ways, clusters, cell, own, now, paid) if own >= FIRST_TERRITORY else -1
-        if key >= 0:
-            schedule(heads, heap, keys, links, key)
+            meetings.append(move)
+            charged += merge(clusters, own, other, now)
+            for woken in range(2 if other >= FIRST_TERRITORY else 0):
+                place: int = clusters[other if woken else own, WAITING]
+                clusters[other if woken else own, WAITING] = 0
+                while place > 0:
+                    time: int = min(now + (waiting[place] >> TIME_SHIFT), LATEST)
+                    schedule(tails, keys, links, time << TIME_SHIFT | waiting[place] & MOVE)
+                    place = earlier[place]
 
 
 def cut(costs, added, width, cell, direction, load):
@@ -176,22 +159,25 @@ def carry(costs, added, width, owners, ways, clusters, claimed, meetings):
     for place in range(len(claimed) - 1, -1, -1):
         cell = claimed[place]
         if owners[cell] != 0 and place >= len(clusters) - FIRST_TERRITORY:
-            before = cell - stride(ways[cell] >> ENTRY_SHIFT, width)
-            cut(costs, added, width, before, ways[cell] >> ENTRY_SHIFT, owners[cell])
+            before = cell - stride(int(ways[cell]), width)
+            cut(costs, added, width, before, int(ways[cell]), owners[cell])
             owners[before] += owners[cell]
-        owners[cell], ways[cell] = FREE, 0
+        owners[cell] = FREE
 
 
 # pythran export cancel_in_panels((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), (float, float, float, float, float, float, float), float, float, float, float), (uint32[:], int16[:], int32[:], uint8[:]), int64[:], int8[:], int)
 def cancel_in_panels(image, pricing, network, cells, charges, panel_side):
     """Cancel the charges at these cells, which lie in one row of panels; zero those that are done.
 
-    `network` is (costs, added, owners, ways), with the ground and the walls marked in `owners`.
+    `network` is (costs, added, owners, ways), with the ground and the walls marked in `owners`. `ways` is
+    for the direction in which each cell was entered.
     """
     guide, evidence, valid, weights, width, bridge = image
     terms = guide, evidence, valid, weights, width, bridge, pricing, scratch_planes()
     costs, added, owners, ways = network
-    panels = np.array([cell % width // panel_side if owners[cell] == FREE else -1 for cell in cells], np.int32)
+    panels = np.array(
+        [cell % width // panel_side if owners[cell] == FREE else -1 for cell in cells], np.int32
+    )
     for panel in range((width + panel_side - 1) // panel_side):
         numbers = [number for number in range(len(cells)) if panels[number] == panel]
         if len(numbers) == 0:
@@ -203,7 +189,9 @@ def cancel_in_panels(image, pricing, network, cells, charges, panel_side):
             clusters[territory, PARENT] = territory
         for place, number in enumerate(numbers):
             owners[cells[number]] = FIRST_TERRITORY + place
-            clusters[FIRST_TERRITORY + place, CHARGE] = clusters[FIRST_TERRITORY + place, LOAD] = charges[number]
+            clusters[FIRST_TERRITORY + place, CHARGE] = clusters[FIRST_TERRITORY + place, LOAD] = charges[
+                number
+            ]
         grow(terms, costs, owners, ways, clusters, claimed, meetings)
         carry(costs, added, width, owners, ways, clusters, claimed, meetings)
         for place, number in enumerate(numbers):

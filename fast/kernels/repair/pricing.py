@@ -110,12 +110,16 @@ def sum_windows(planes, source, target):
     for i in range(SQUARE * STRIDE):
         k = first + i
         pair = planes[k] + planes[k + STRIDE]
-        planes[COLUMNS + i] = pair + (planes[k + 2 * STRIDE] + planes[k + 3 * STRIDE]) + planes[k + 4 * STRIDE]
+        planes[COLUMNS + i] = (
+            pair + (planes[k + 2 * STRIDE] + planes[k + 3 * STRIDE]) + planes[k + 4 * STRIDE]
+        )
     for y in range(SQUARE):
         # omp simd
         for x in range(SQUARE):
             k = COLUMNS + STRIDE * y + x
-            planes[out + SQUARE * y + x] = (planes[k] + planes[k + 1]) + (planes[k + 2] + planes[k + 3]) + planes[k + 4]
+            planes[out + SQUARE * y + x] = (
+                (planes[k] + planes[k + 1]) + (planes[k + 2] + planes[k + 3]) + planes[k + 4]
+            )
 
 
 def mixed(calm, rough, share):
@@ -154,7 +158,9 @@ def weigh_edges(planes, axis, pricing, share, sharpness):
             d = planes[q + PLANE] - imag
             planes[MEAN + i] = real + flatness
             planes[MEAN + AREA + i] = imag
-            planes[ODDNESS + i] = abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
+            planes[ODDNESS + i] = (
+                abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
+            )
             planes[FACTOR + i] = ONE + sharpness * (c * c + d * d)
             planes[EDGE_TRUST + i] = smaller(planes[TRUST + row + x], planes[TRUST + onward + x])
             planes[DIFFERENCE + i] = planes[TURNS + onward + x] - planes[TURNS + row + x]
@@ -181,7 +187,9 @@ def store_costs(planes, pricing, share, costs, first, width, rows, columns):
     # omp simd
     for i in range(AREA):
         slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
-        difference: np.float32 = (planes[DIFFERENCE + i] - nearest_whole(planes[DIFFERENCE + i])) * np.float32(2 * np.pi)
+        difference: np.float32 = (
+            planes[DIFFERENCE + i] - nearest_whole(planes[DIFFERENCE + i])
+        ) * np.float32(2 * np.pi)
         deviation = difference - slope
         lean = steepness * difference - aliasing * slope
         oddness = planes[ODDNESS + i] + of_deviation * deviation * deviation
@@ -193,13 +201,17 @@ def store_costs(planes, pricing, share, costs, first, width, rows, columns):
     # omp simd
     for i in range(AREA):
         planes[MEAN + i] = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
-        planes[MEAN + AREA + i] = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
+        planes[MEAN + AREA + i] = whole_cost(
+            planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i]
+        )
     for y in range(rows):
         target = abs(first + y * width)
         source = abs(MEAN + SQUARE * y)
         # omp simd
         for x in range(columns):
-            costs[target + x] = np.uint32(np.int32(planes[source + AREA + x])) * np.uint32(1 << 16) + np.uint32(np.int32(planes[source + x]))
+            costs[target + x] = np.uint32(np.int32(planes[source + AREA + x])) * np.uint32(
+                1 << 16
+            ) + np.uint32(np.int32(planes[source + x]))
 
 
 def price_square(terms, pixel, costs):
