@@ -22,13 +22,15 @@ from tilephase.fast._regions.bridging import level_regions
 from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
 
-FIRST_STEP = 0.25
+FIRST_STEP = 0.2
+# The loss for changing a constant by a factor of e. It keeps those that matter little from wandering.
+STIFFNESS = 0.004
 POPULATION = 14
 # An error costs its logarithm beyond this percentage, so that a few failures do not drown all else.
 NOTABLE_ERROR = 1.0
 # Time goes with the residues that the guide leaves. This is the loss for one in every cell.
 SLOWNESS = 4.0
-# Labels: the percentage that may go unlabelled for nothing, and the price of a wrong pixel against one of those.
+# Labels: the percentage that may go unlabelled for nothing, and the price of a wrong pixel in such pixels.
 SPARED, WRONG_LABEL = 3.0, 10.0
 MIN_REGION = 100
 
@@ -94,14 +96,20 @@ def search(
     start: Any, loss: Callable[[Case, Any], float], draws: Sequence[list[Case]], generations: int, seed: int
 ) -> Any:
     origin = np.log(list(leaves(start)))
-    options = {"seed": seed + 1, "popsize": POPULATION, "verbose": -9, "CMA_diagonal": True}
+    options = {
+        "seed": seed + 1,
+        "popsize": POPULATION,
+        "verbose": -9,
+        "CMA_diagonal": True,
+        "maxstd": FIRST_STEP,
+    }
     strategy = cma.CMAEvolutionStrategy(origin, FIRST_STEP, options)
     latest = start
     for generation in range(generations):
         cases, points = draws[generation % len(draws)], strategy.ask()
         trials = [rebuilt(start, iter(np.exp(point))) for point in points]
         losses = [float(np.mean([loss(case, trial) for case in cases])) for trial in trials]
-        strategy.tell(points, losses)
+        strategy.tell(points, list(losses + STIFFNESS * ((np.array(points) - origin) ** 2).sum(axis=1)))
         latest = rebuilt(start, iter(np.exp(strategy.mean)))
         print(f"generation {generation}: median loss {np.median(losses):.4f} at {latest}", flush=True)
     return latest
@@ -118,9 +126,15 @@ def fit(draws: Sequence[list[Case]], of_labels: bool, generations: int, seed: in
     if not of_labels:
         fitted: Fitted = search(FITTED, phase_loss, draws, generations, seed)
         return fitted._replace(labelling=FITTED.labelling)
-    # Where the result itself fails, as on mountains, no rule for labels can be learned.
+    # Where the result itself fails, as on mountains and in forest, no rule for labels can be learned.
     radar = [
-        [case for case in cases if case.example.weight == 1 and "radar" in case.example.scene.name]
+        [
+            case
+            for case in cases
+            if case.example.weight == 1
+            and "radar" in case.example.scene.name
+            and "forest" not in case.example.scene.name
+        ]
         for cases in draws
     ]
 

@@ -27,9 +27,8 @@ def radar(seed: int) -> Iterator[Example]:
     for kind in GROUNDS:
         for filtered in False, True:
             scene, coherence = observe(SIDE, seed, kind, filtered)
-            scored = (coherence > SCORED_COHERENCE) | (kind == "forest")
-            scored &= True if scene.mask is None else scene.mask
-            yield Example(scene, scored, {"mountains": 0.25, "forest": 0.5}.get(kind, 1.0))
+            scored = (coherence > SCORED_COHERENCE) & (True if scene.mask is None else scene.mask)
+            yield Example(scene, scored, 0.25 if kind == "mountains" else 1.0)
 
 
 def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:

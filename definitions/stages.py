@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 class Guide(NamedTuple):
     phase: NDArray[Any]
-    """Wrapped, and zero at invalid pixels unless they are bridged. The input itself if nothing is filtered."""
+    """Wrapped, and zero at invalid pixels unless they are bridged. The input, if nothing is filtered."""
     evidence: NDArray[Any] | None
     """From 0, in pure noise, to 1. None stands for 1 everywhere."""
     charges: NDArray[Any]

@@ -31,7 +31,7 @@ def _table(side: int) -> Floats:
 def add_significant(
     z: Floats, pitch: int, side: int, amounts: Floats, scale: Scale, total: Floats, workers: int
 ) -> Floats:
-    """As the reference's `significant`, from one frame into another. Returns the share that each tile keeps."""
+    """As the reference's `significant`, from one frame into another. Returns each tile's share kept."""
     kept = np.zeros_like(amounts)
     origin = (SQUARE - side // 2) * (pitch + 1)
 

@@ -94,7 +94,7 @@ def outer_stage(name: str, extra: str, window: str, body: Body) -> list[str]:
 
 
 def spread() -> list[str]:
-    """Window and first stage. `layout` is the start of each half, the step, and the gap to imaginary parts."""
+    """Window and first stage. `layout` is each half's start, the step, and the gap to imaginary parts."""
     body = Body()
     samples = [body.name(*(f"w{n} * {part}" for part in sample(n))) for n in range(8)]
     for k, (a, b) in enumerate(body.transform(samples)):

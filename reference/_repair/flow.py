@@ -150,7 +150,7 @@ def cancel_residues(charges: NDArray[np.int8], costs: Integers, panels: tuple[in
     """
     costs, added = costs.copy(), np.zeros(costs.shape[:3], np.int64)
     left = {(y, x): int(charges[y, x]) for y, x in np.argwhere(charges).tolist()}
-    longest = max(added.shape)
+    longest: int = max(added.shape)
     for side in *(side for side in panels if 2 * side < longest), longest:
         by_panel: dict[Cell, dict[Cell, int]] = defaultdict(dict)
         for (y, x), charge in left.items():

@@ -16,7 +16,7 @@ from .squares import Flags, by_pixel, square_sums, twists
 
 def discard_speckle(guide: Guide, valid: Flags) -> Guide:
     """The guide, flat and without evidence in the squares that lie deep in speckle."""
-    charges = np.pad(guide.charges, (0, 1)) * (twists(valid + 0j) != 0)
+    charges = np.pad(guide.charges, (0, 1)) * (twists(valid.astype(np.complex128)) != 0)
     count = square_sums(charges != 0, SQUARE)
     loose = square_sums(abs(square_sums(charges, 2)), SQUARE // 2)
     excess = ndimage.correlate(loose - count / 2, np.ones((3, 3)), mode="nearest")

@@ -71,7 +71,7 @@ def _image_field(
     else:
         phase, guide = solve_image(image, settings, workers, watch)
 
-        def label(min_region: int, /) -> NDArray[np.uint32]:
+        def label(min_region: int, /) -> "NDArray[np.uint32]":  # quoted, or each call would build it
             return label_image(image, phase, settings, min_region, guide)
 
     return Field(phase, image.psi, image.weights, label, unit_complaint(image), image)

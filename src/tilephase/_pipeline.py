@@ -25,7 +25,7 @@ def solve_image(image: Image, settings: Settings, workers: int, watch: Stopwatch
     watch = watch or Stopwatch()
     dtype = output_dtype(image.psi.dtype)
     height, width = image.psi.shape
-    if image.valid is not None and not image.valid.any():
+    if image.valid is not None and not np.count_nonzero(image.valid):
         return Solved(np.full((height, width), np.nan, dtype), None)
     image = as_in_the_report(image, settings)
     watch.lap("prepare")
@@ -44,7 +44,7 @@ def unwrap_image(
 def repair_image(
     image: Image, settings: Settings, workers: int, watch: Stopwatch
 ) -> tuple[NDArray[Any], Guide]:
-    """The input plus whole cycles, and the guide. A bridged pixel has the multiple of 2π nearest its guide."""
+    """The input plus whole cycles, and the guide. A bridged pixel has the cycle nearest its guide."""
     psi, valid, weights, _ = image
     stages, bridge = repairing(settings.backend), bool(settings.bridge)
     guide = stages.make_guide(psi, valid, weights, bridge, workers)

@@ -1,7 +1,7 @@
 """Interferograms as a processor makes them: from two band-limited images, with looks and a filter."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,11 +84,11 @@ def _focused(image: Signal, bandwidth: float) -> Signal:
     return focused
 
 
-def _multilooked(samples: NDArray[np.generic]) -> Field:
-    return np.asarray(sum(samples[y::_LOOKS, x::_LOOKS] for y, x in np.ndindex(_LOOKS, _LOOKS)) / _LOOKS**2)  # type: ignore[misc]
+def _multilooked(samples: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(sum(samples[y::_LOOKS, x::_LOOKS] for y, x in np.ndindex(_LOOKS, _LOOKS)) / _LOOKS**2)
 
 
-def goldstein(signal: NDArray[np.generic]) -> Signal:
+def goldstein(signal: NDArray[Any]) -> Signal:
     """Sharpen the spectrum of each of many overlapping windows."""
     side, hop = _FILTER_SIDE, _FILTER_HOP
     padded = np.pad(signal.astype(np.complex64), [(side, side + -size % side) for size in signal.shape])
