@@ -53,7 +53,8 @@ def take_samples(smooth: Floats, regions: Integers) -> Samples:
         return np.asarray(rise / np.maximum(run, 1))
 
     places = np.indices(regions.shape)
-    return Samples(region, mean(smooth), np.array(list(map(mean, places))), np.array([slope(0), slope(1)]))
+    centre = np.array([mean(places[0]), mean(places[1])])
+    return Samples(region, mean(smooth), centre, np.array([slope(0), slope(1)]))
 
 
 def nearest_samples(sampled: Flags) -> Integers:
