@@ -22,9 +22,7 @@ SHAPE = 96, 200
 ROW, COL = np.indices(SHAPE)
 SHORES = abs(COL - 100) > 6
 
-TOO_STEEP = pytest.mark.xfail(reason="between sparse points, the blur outweighs the spectrum")
 COARSE_NOISE = pytest.mark.xfail(reason="coarse noise is left partly raw, and keeps its evidence")
-WIDE_RIVER = pytest.mark.xfail(reason="the parcels on the shore are half noise, and their slopes stray")
 
 both_versions = pytest.mark.parametrize("stage", [fast, reference], ids=["fast", "reference"])
 
@@ -96,11 +94,7 @@ def test_a_ramp_continues_across_a_masked_gap(gap, slope, noise):
 
 
 @pytest.mark.parametrize(
-    ("share", "slope"),
-    [
-        *[(0.5, 0.1), (0.5, 0.9), (0.2, 0.1), (0.2, 0.4), (0.05, 0.1)],
-        *(pytest.param(*pair, marks=TOO_STEEP) for pair in [(0.2, 0.9), (0.05, 0.4)]),
-    ],
+    ("share", "slope"), [*product([0.5, 0.2], [0.1, 0.4, 0.9]), (0.05, 0.1), (0.05, 0.4)]
 )
 def test_scattered_points_are_put_in_step(share, slope):
     rng = np.random.default_rng(0)
@@ -186,7 +180,7 @@ def river(slope, width, grain, seed):
 
 
 @pytest.mark.parametrize("grain", [1, pytest.param(2, marks=COARSE_NOISE)])
-@pytest.mark.parametrize("width", [12, 30, pytest.param(60, marks=WIDE_RIVER)])
+@pytest.mark.parametrize("width", [12, 30, 60])
 def test_the_banks_of_an_unmasked_river_are_in_step(width, grain):
     for slope, seed in product([0, 0.25, 1.2], range(3)):
         observed, truth, banks = river(slope, width, grain, seed)

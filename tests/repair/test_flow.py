@@ -12,7 +12,7 @@ from tilephase.reference import residues
 from tilephase.reference._repair.flow import cancel_residues
 from tilephase.reference._repair.pricing import edge_costs
 
-panel_sides = st.sampled_from([(), (4,), (8,), (5, 12), (8, 16), (16,)])
+panel_sides = st.sampled_from([(), (3,), (4,), (8,), (3, 7), (4, 8), (12,)])
 
 
 def compiled(charges, costs, panels=PANELS, workers=1):
@@ -71,7 +71,7 @@ def test_no_residue_is_left_and_threads_change_nothing(case, panels):
 
 
 def test_no_residue_is_left_in_noise_across_the_real_panels():
-    case = noisy_case(0, (PANELS[0] + 20, PANELS[-1] + 20), noise=30, holes=0.05)
+    case = noisy_case(0, (PANELS[0] + 20, 2 * PANELS[-1] + 20), noise=30, holes=0.05)
     guide, added, _ = case.repaired()
     assert not residues_left(guide.phase, added, case.live).any()
 

@@ -108,4 +108,4 @@ def test_the_guide_follows_the_pixels_that_have_weight(make_guide):
 def test_a_gap_wider_than_any_tile_takes_the_phase_around_it(make_guide):
     valid = np.hypot(*np.indices((160, 160)) - 80) > 65
     guide = make_guide(2.0 * valid, valid, None, bridge=True)
-    assert abs(guide.phase - 2).max() < 0.5
+    assert abs(guide.phase - 2)[60:100, 60:100].max() < 0.01  # beyond the reach of the tiles, which ring
