@@ -17,7 +17,7 @@ import unwrappers
 from islands import largest_island
 from networks import Network, closure_errors, load_networks, out_of_step
 from numpy.typing import NDArray
-from tables import Row, print_table, silence
+from printing import Row, print_table, silence
 
 import tilephase
 from tilephase import datasets

@@ -16,7 +16,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from tables import Row, print_table
+from printing import Row, print_table
 from timing import Call, median_seconds
 
 import tilephase

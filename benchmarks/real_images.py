@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from networks import load_networks
 from numpy.typing import NDArray
+from printing import Row, print_table, silence
 from scipy import ndimage
-from tables import Row, print_table, silence
 from timing import Call, median_seconds
 from unwrappers import UNWRAPPERS
 
