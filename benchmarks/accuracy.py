@@ -52,7 +52,7 @@ def label_counts(scene: Scene, scored: Array) -> list[float]:
     result = tilephase.analyze(scene.wrapped, mask=scene.mask, weights=scene.coherence)
     error, labels = result.phase - scene.truth, result.labels
     wrong = sum(out_of_step(error[labels == label]) for label in range(1, labels.max() + 1))
-    return [scored.sum(), np.sum(labels[scored] > 0), np.sum(labels > 0), wrong]
+    return [*(float(np.count_nonzero(pixels)) for pixels in (scored, labels[scored], labels)), wrong]
 
 
 def summary(title: str, names: Sequence[str], kinds: dict[str, list[list[float]]]) -> Iterator[Row]:
