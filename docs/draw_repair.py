@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 import tilephase
 from tilephase import datasets, plot
 from tilephase._image import prepare
+from tilephase.reference import success
 from tilephase.reference._regions.bridging import level_regions
 from tilephase.reference._repair import find_cuts, integrate, make_guide
 from tilephase.reference._repair.flow import Forest
@@ -31,9 +32,17 @@ class Steps:
         self.guide = make_guide(self.psi, None, self.weights)
         self.costs = edge_costs(self.guide, np.ones(self.psi.shape, bool), self.weights, False)
         self.added = find_cuts(self.guide, None, self.weights)
+        self.integral = integrate(self.psi, None, self.guide.phase, self.added)
+        self.levelled = level_regions(self.psi, self.integral, self.guide, None, False)
+
+    def needs_levelling(self) -> bool:
+        assert self.scene.truth is not None
+        return success(self.integral, self.scene.truth) < 0.7 < success(self.levelled, self.scene.truth)
 
 
-FAULT, RIVER = Steps("earthquake", 0), Steps("river", 5)
+FAULT = Steps("earthquake", 0)
+# Most rivers come out right without levelling, and would not show it.
+RIVER = next(filter(Steps.needs_levelling, (Steps("river", seed) for seed in range(100))))
 
 
 def shades(values: NDArray[Any], ax: Axes, title: str, **options: Any) -> None:
@@ -79,8 +88,7 @@ def cuts() -> Figure:
 def levelling() -> Figure:
     assert RIVER.scene.truth is not None
     figure, axes = panels(1, 3, *SIZE)
-    integral = integrate(RIVER.psi, None, RIVER.guide.phase, RIVER.added)
-    levelled = level_regions(RIVER.psi, integral, RIVER.guide, None, False)
+    integral, levelled = RIVER.integral, RIVER.levelled
     truth = RIVER.scene.truth + np.median(levelled - RIVER.scene.truth)
     for ax, phase, title in zip(
         axes, (integral, levelled, truth), ("Integrated", "Levelled", "True"), strict=True
