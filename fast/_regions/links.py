@@ -54,7 +54,7 @@ def _misfits(links: Links, offsets: Floats) -> Floats:
     return links.offsets - offsets[links.pairs[:, 1]] + offsets[links.pairs[:, 0]]
 
 
-def _between(groups: Indices, offsets: Floats, links: Links) -> Links:
+def _between(groups: NDArray[Any], offsets: Floats, links: Links) -> Links:
     """What the links still ask for, between different groups, the lower first."""
     a, b = groups[links.pairs].astype(np.int64).T
     pairs = np.column_stack([np.minimum(a, b), np.maximum(a, b)])

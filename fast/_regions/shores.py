@@ -65,7 +65,7 @@ def _neighbours(points: Floats, patches: Indices) -> Indices:
 
 def cross_gaps(shores: Shores) -> Links:
     centres, first = np.unique(shores.centres, axis=0, return_index=True)
-    patches, _, levels, slopes = (column[first] for column in shores)
+    patches, _, levels, slopes = Shores._make(column[first] for column in shores)
     edges = _neighbours(centres, patches)
     a, b = edges.T
     gaps = centres[b] - centres[a]

@@ -61,5 +61,7 @@ def tally(phase: Array, ids: PatchMap, weights: Array | None, trusted: Array, un
     bins = np.column_stack([ids[inside], np.rint(phase[inside].astype(np.float64) / unit)]).astype(np.int64)
     found, place = np.unique(bins, axis=0, return_inverse=True)
     return Tally(
-        found[:, 0], unit * found[:, 1], np.bincount(place.ravel(), votes[inside]).astype(np.float64)
+        found[:, 0],
+        unit * found[:, 1].astype(np.float64),
+        np.bincount(place.ravel(), votes[inside]).astype(np.float64),
     )

@@ -16,14 +16,14 @@ from .._repair.squares import Flags, square_sums
 from .links import Link, columns
 
 
-def facing_gaps(speaks: Flags) -> list[tuple[int, int]]:
+def facing_gaps(speaks: Flags) -> NDArray[Any]:
     """The first parcel that speaks along each row and column, from each side, if it lies far in."""
-    found, places = set(), np.indices(speaks.shape).transpose(1, 2, 0)
+    found = np.zeros_like(speaks)
     for turns in range(4):
-        for line, place in zip(np.rot90(speaks, turns), np.rot90(places, turns), strict=True):
+        for line, marks in zip(np.rot90(speaks, turns), np.rot90(found, turns), strict=True):
             if line.argmax() >= DEEP_GAP:
-                found.add(tuple(place[line.argmax()]))
-    return sorted(found)
+                marks[line.argmax()] = True
+    return np.argwhere(found)
 
 
 def sample_shores(smooth: NDArray[Any], ids: PatchMap) -> Shores:

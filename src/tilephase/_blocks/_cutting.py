@@ -31,7 +31,7 @@ class Patches(NamedTuple):
 
     def trust_along(self, line: Box) -> NDArray[np.float32]:
         rows, cols = (np.arange(size)[part] // GRAIN for size, part in zip(self.ids.shape, line, strict=True))
-        return self.trust[np.ix_(rows, cols)]
+        return np.asarray(self.trust[np.ix_(rows, cols)])
 
 
 def cut_window(window: Window, block: Block, settings: Settings) -> Patches:

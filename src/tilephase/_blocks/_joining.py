@@ -50,8 +50,9 @@ def join_blocks(
 
 def _merged(tables: Sequence[Table], bases: Indices) -> Table:
     """The tables end to end. Their first columns name patches, which are numbered on from `bases`."""
-    parts = [(table[0] + base, *table[1:]) for table, base in zip(tables, bases, strict=False)]
-    return tables[0]._make(np.concatenate(column) for column in zip(*parts, strict=True))
+    patches, *rest = zip(*tables, strict=True)
+    numbered = [own + base for own, base in zip(patches, bases, strict=False)]
+    return type(tables[0])(*map(np.concatenate, [numbered, *rest]))
 
 
 def _graph(layout: Layout, bases: Indices, contacts: Sequence[Links], seams: Sequence[Links]) -> Links:
