@@ -13,3 +13,5 @@ SMOOTH = UNIT_ROUGHNESS // 20
 ROUGH = STEEPEST_BEND**2 * UNIT_ROUGHNESS
 # A ridge is this many times as rough as the zones on both sides of it.
 RIDGE = 2.0
+# No zone counts as rougher than this. In heavy noise a block may be wrong anywhere, so zones stay small.
+ROUGHEST_ZONE = ROUGH // 8

@@ -9,7 +9,7 @@ from ..._definitions.fitted import FITTED
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
-from ..._definitions.zones import BEND_STEPS, GRAIN, ROUGH, SMOOTH, UNIT_ROUGHNESS
+from ..._definitions.zones import BEND_STEPS, GRAIN, ROUGH, ROUGHEST_ZONE, SMOOTH, UNIT_ROUGHNESS
 from .._runtime.build import kernels
 from .._runtime.inputs import packed, radians
 
@@ -104,7 +104,7 @@ def _merged(
         borders = pooled.first(_kernels.pool_borders(*borders, numbers, count, *pooled))
         interiors = np.bincount(zone_of_basin, sizes) / np.bincount(zone_of_basin, smoothness)
         numbers = np.empty(count, np.int32)
-        count = _kernels.merge_once(*borders, interiors, numbers)
+        count = _kernels.merge_once(*borders, np.minimum(interiors, ROUGHEST_ZONE), numbers)
         if count == len(numbers):
             return zone_of_basin
         zone_of_basin = numbers.take(zone_of_basin)

@@ -15,7 +15,16 @@ from ..._definitions.fitted import FITTED
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
-from ..._definitions.zones import BEND_STEPS, GRAIN, RIDGE, ROUGH, SMOOTH, STEEPEST_BEND, UNIT_ROUGHNESS
+from ..._definitions.zones import (
+    BEND_STEPS,
+    GRAIN,
+    RIDGE,
+    ROUGH,
+    ROUGHEST_ZONE,
+    SMOOTH,
+    STEEPEST_BEND,
+    UNIT_ROUGHNESS,
+)
 from .._repair.squares import by_pixel, square_sums
 from .._tiled.differences import radians
 
@@ -59,7 +68,7 @@ def zones(
     while True:
         # The harmonic mean, so that a bank that has taken in half a river still counts as smooth.
         interiors = np.bincount(zone_of_basin, sizes) / np.bincount(zone_of_basin, smoothness)
-        merged = _merge_once(borders, interiors)
+        merged = _merge_once(borders, np.minimum(interiors, ROUGHEST_ZONE))
         if merged.max() + 1 == len(interiors):
             ids = (zone_of_basin + 1).astype(np.int32)[basins]
             ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)

@@ -66,6 +66,13 @@ def test_a_line_of_weak_evidence_parts_a_smooth_guide(backend):
 
 
 @backends
+def test_zones_stay_small_where_evidence_is_weak_throughout(backend):
+    evidence = np.random.default_rng(0).uniform(0.2, 0.3, (64, 96)).astype(np.float32)
+    assert backend.zones(np.zeros((64, 96)), evidence)[0].max() > 20
+    assert backend.zones(np.zeros((64, 96)), evidence + 0.5)[0].max() == 1
+
+
+@backends
 def test_zones_meet_in_the_middle_of_a_wide_gap_where_trust_is_least(backend):
     phase = np.zeros((64, 240))
     phase[:, 40:200] = np.nan
