@@ -16,6 +16,8 @@ PatchMap = NDArray[np.int32]
 # A shorter one may be smooth by chance. The rim of a hole has a trust of about 1.
 LEAST_FIRM_SEAM = 8
 LEAST_FIRM_TRUST = 100.0
+# No pixel is trusted more. Among sound links the longest then wins, not a short one through filtered phase.
+MOST_TRUST = 1e6
 # A seam's trust falls to a quarter when this share of it is a cycle off.
 NOTABLE_DISSENT = 0.05
 # A gap that reaches this many parcels into a block's window may be too wide for any block to see across.

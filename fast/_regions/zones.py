@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.fitted import FITTED
+from ..._definitions.patches import MOST_TRUST
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
@@ -80,7 +81,7 @@ def zones(
     count = _kernels.find_basins(roughness, cols, basins)
     ids = (_merged(roughness, basins, count, cols) + np.int32(1)).take(basins)
     ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
-    return ids.reshape(rows, cols), np.square(np.square(ease)).reshape(rows, cols)
+    return ids.reshape(rows, cols), np.minimum(np.square(np.square(ease)), MOST_TRUST).reshape(rows, cols)
 
 
 def _depths(empty: NDArray[np.bool_]) -> NDArray[np.int32]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..._definitions.fitted import FITTED
+from ..._definitions.patches import MOST_TRUST
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
@@ -72,7 +73,7 @@ def zones(
         if merged.max() + 1 == len(interiors):
             ids = (zone_of_basin + 1).astype(np.int32)[basins]
             ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
-            return ids, np.square(np.square(ease))
+            return ids, np.minimum(np.square(np.square(ease)), MOST_TRUST)
         zone_of_basin = merged[zone_of_basin]
         borders = _pooled(borders._replace(first=merged[borders.first], second=merged[borders.second]))
 

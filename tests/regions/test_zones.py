@@ -5,6 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from tilephase._definitions.patches import LEAST_FIRM_TRUST, MOST_TRUST
 from tilephase._definitions.stages import Guide
 from tilephase.fast._regions import zones as fast
 from tilephase.reference._regions import zones as reference
@@ -40,7 +41,7 @@ def test_back_ends_agree_exactly(shape, dtype, noise, holes, seed):
 def test_a_plane_is_one_zone_of_full_trust(backend):
     ids, trust = backend.zones(np.add.outer(2.0 * np.arange(30), 0.5 * np.arange(41)))
     np.testing.assert_array_equal(ids, np.ones((8, 11), np.int32), strict=True)
-    np.testing.assert_allclose(trust, (25 / 0.05) ** 4, rtol=1e-4)
+    np.testing.assert_allclose(trust, MOST_TRUST)
 
 
 @backends
@@ -62,7 +63,7 @@ def test_a_line_of_weak_evidence_parts_a_smooth_guide(backend):
     ids, trust = backend.zones(np.zeros((64, 96)), evidence)
     assert (ids[:, :11] == 1).all()
     assert (ids[:, 13:] == 2).all()
-    assert trust[:, 11].max() < trust[:, :9].min() / 1000
+    assert trust[:, 11].max() < LEAST_FIRM_TRUST < trust[:, :9].min()
 
 
 @backends

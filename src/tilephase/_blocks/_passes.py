@@ -103,13 +103,17 @@ def unwrap_block(job: Job, block: Block, *arrays: Any) -> tuple[Core, Summary]:
     if trusted is not None and image.valid is not None and not settings.bridge:
         window.centre_islands(trusted, settings)  # The joining never sees an island that no seam meets.
     patches = cut_window(window, block, settings)
-    ids, across = patches.ids[block.inner], window.phase
+    ids, seams = patches.ids[block.inner], _lines(window.phase, patches.ids, patches.trust_along, block)
     if window.bridged is not None and image.valid is not None:
-        ids, across = ids * image.valid[block.inner], window.bridged
+        ids = ids * image.valid[block.inner]
+        places = (_ashore(image.valid, line, side % 2) for side, line in enumerate(block.seam_lines))
+        seams = [
+            Side(window.bridged[at], patches.ids[at], seam.trust)
+            for at, seam in zip(places, seams, strict=True)
+        ]
     runs = maps.runs(ids)
     core = Core(np.ascontiguousarray(window.phase[block.inner]), runs.ids, runs.lengths)
-    lines = [_lines(across, patches.ids, patches.trust_along, block)]
-    regions = None
+    lines, regions = [seams], None
     if job.min_region is not None:
         # A region that runs from the core out of the window has more pixels than the margin is wide.
         labels = window.labels(settings, min(job.min_region, MARGIN))
@@ -131,6 +135,20 @@ def unwrap_block(job: Job, block: Block, *arrays: Any) -> tuple[Core, Summary]:
         unit_complaint(image),
     )
     return core, Summary(nodes, lines)
+
+
+def _ashore(valid: NDArray[np.bool_], line: Box, axis: int) -> tuple[Indices, Indices]:
+    """A seam's pixels, each moved along `axis` to the nearest valid one that both blocks see, if any.
+
+    Blocks that agree on both shores of a gap may still fill it differently.
+    """
+    along, start = np.arange(valid.shape[1 - axis])[line[1 - axis]], line[axis].start
+    if start >= valid.shape[axis]:
+        return along[:0], along[:0]
+    seen = np.arange(max(0, start - MARGIN), min(start + MARGIN, valid.shape[axis]))
+    seen = seen[np.argsort(abs(seen - start), kind="stable")]
+    across = seen[np.moveaxis(valid, axis, 0)[np.ix_(seen, along)].argmax(axis=0)]
+    return (along, across) if axis else (across, along)
 
 
 def _in_image(pixels: Indices, block: Block) -> Indices:
