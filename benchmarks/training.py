@@ -82,6 +82,12 @@ def filtered_noise(rng: np.random.Generator) -> Example:
     return Example(datasets.Scene("noise", wrapped, np.zeros(SMALL)), np.zeros(SMALL, bool))
 
 
+def dunes(rng: np.random.Generator) -> Example:
+    """Relief so short and steep that it looks almost like noise."""
+    relief = ndimage.gaussian_filter(rng.normal(size=SMALL), 2)
+    return Example(observed(rng, "dunes", relief * 1.35 / np.diff(relief).std(), 0.3), np.ones(SMALL, bool))
+
+
 def examples(seed: int) -> Iterator[Example]:
     rng = np.random.default_rng(seed)
     yield from radar(seed)
@@ -99,6 +105,6 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.mri(128, seed, echo_time=28),
     ):
         yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
-    yield filtered_noise(rng)
+    yield from (dunes(rng), filtered_noise(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

@@ -38,6 +38,8 @@ class Fill(NamedTuple):
 
     amplitude: float
     widening: float  # the weight of each level of the pyramid, over that of the one below
+    significance: float  # the power of a faint signal, over that which noise has on average
+    bridging: float  # the share of its spectrum that a tile lends to a gap, if it is not filtered anyway
 
 
 class Model(NamedTuple):
@@ -80,35 +82,35 @@ class Fitted(NamedTuple):
 
 
 FITTED = Fitted(
-    noisiness=Noisiness(residues=17.8, twist=3.61, texture=9.13, constant=0.421),
-    wide=Scale(threshold=5.35, chance=0.025),
-    narrow=Scale(threshold=3.07, chance=0.06),
-    detail=Detail(explained=0.572, least=0.0919, span=0.179, narrow=1.8, raw=0.0429, swamped=0.625),
-    fill=Fill(amplitude=0.0363, widening=0.931),
+    noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
+    wide=Scale(threshold=5.4, chance=0.02),
+    narrow=Scale(threshold=3.3, chance=0.08),
+    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.5, raw=0.05, swamped=0.5),
+    fill=Fill(amplitude=0.04, widening=1.3, significance=8.5, bridging=0.3),
     pricing=Pricing(
         calm=Model(
-            flatness=0.436,
-            deviation=0.2,
-            abreast=2.27,
-            incoherence=2.94,
+            flatness=0.55,
+            deviation=0.3,
+            abreast=2.2,
+            incoherence=4.5,
             steepness=0.7,
-            aliasing=0.0261,
-            constant=0.688,
+            aliasing=0.02,
+            constant=0.3,
         ),
         rough=Model(
-            flatness=0.0691,
-            deviation=0.517,
-            abreast=0.0088,
-            incoherence=0.962,
-            steepness=0.448,
-            aliasing=1.29,
-            constant=2.77,
+            flatness=0.06,
+            deviation=0.45,
+            abreast=0.01,
+            incoherence=0.9,
+            steepness=0.45,
+            aliasing=1.2,
+            constant=2.6,
         ),
-        calm_until=0.515,
-        rough_span=0.152,
-        sharpness=1800.0,
-        border=300.0,
+        calm_until=0.48,
+        rough_span=0.18,
+        sharpness=10000.0,
+        border=25.0,
     ),
-    hopeless=0.24,
-    labelling=Labelling(evidence=0.04, weakness=0.21, crowding=0.04, outlier=2.82),
+    hopeless=0.22,
+    labelling=Labelling(evidence=0.08, weakness=0.16, crowding=0.04, outlier=2.82),
 )

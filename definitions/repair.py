@@ -11,14 +11,16 @@ PARCEL = 8
 LEAST_RESIDUES = 4
 # Added to every weight, so that a pixel of weight zero still counts where there is no other.
 LEAST_WEIGHT = 0.01
-# The share of its spectrum that a tile lends to a gap, if it is not filtered anyway.
-BRIDGING_SHARE = 0.5
+# A faint signal is sought in the parcels within this reach.
+FAINT_REACH = 3
 # The trust in a bridge, against that in valid pixels with the same evidence.
 BRIDGE_WEIGHT = 0.02
 # Speckle: the least excess of loose residues, a cell, over 3×3 squares; and the fewest residues in each.
-# Generated terrain stays below a third of that excess, and speckle of 2-pixel grains has half as much again.
 SPECKLE = 0.01
 LEAST_SPECKLE = 2
+# For each residue, speckle has 1.9 edges that are steeper than this, and generated terrain 4.6 or more.
+STEEP = 2.0
+STEEP_EDGES = 3
 
 # The local slope is the mean step in a window of this side.
 SLOPE_WINDOW = 5

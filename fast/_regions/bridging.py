@@ -57,6 +57,8 @@ def level_regions(
     sound = None if guide.evidence is None else guide.evidence >= np.float32(hopeless)
     shifted = False
     if sound is not None:
+        if guide.faint is not None:
+            sound |= guide.faint.repeat(PARCEL, 1)[:, : sound.shape[1]].repeat(PARCEL, 0)[: len(sound)]
         if islands is not None:
             sound &= islands
         if np.count_nonzero(sound) < (sound.size if islands is None else np.count_nonzero(islands)):

@@ -48,7 +48,9 @@ def make_guide(
     parcels = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.complex64)
     run_parts(lambda *span: _kernels.survey(image, examined, *span, z, sums, parcels), rows, workers)
     filtered, wide = np.empty(tiles, np.float32), np.empty(tiles, np.float32)
-    if not _kernels.judge_noise(residues, sums, at_gaps, fitted.noisiness, filtered, wide):
+    if not _kernels.judge_noise(
+        residues, sums, at_gaps, fitted.noisiness, fitted.fill.bridging, filtered, wide
+    ):
         return discard_speckle(Guide(psi, None, charges), valid)
 
     total = _blank_frame(squares)
@@ -56,6 +58,8 @@ def make_guide(
     narrow = np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     _kernels.judge_detail(residues, sums, kept, fitted.detail, filtered, narrow)
     add_significant(z, pitch, NARROW, narrow, fitted.narrow, total, workers)
+    faint = np.empty(parcels.shape, np.bool_)
+    _blending.find_faint(parcels, fitted.fill.significance, faint)
     _blending.blur(parcels, fitted.fill.widening)
 
     guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
@@ -63,7 +67,7 @@ def make_guide(
     run_parts(
         lambda *span: _blending.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
     )
-    return discard_speckle(Guide(guide, evidence, residues_checked(guide)), valid)
+    return discard_speckle(Guide(guide, evidence, residues_checked(guide), faint), valid)
 
 
 def _blank_frame(squares: tuple[int, int]) -> NDArray[np.float32]:

@@ -8,7 +8,7 @@ from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .._runtime.inputs import radians
 from .._tiled.residues import residues_checked
-from .flat import flat_flags
+from .flat import flat_flags, flat_phase
 
 _kernels = kernels("speckle")
 
@@ -17,7 +17,8 @@ def discard_speckle(guide: Guide, valid: NDArray[np.bool_] | None) -> Guide:
     """As the reference's `discard_speckle`. A guide that has evidence is overwritten."""
     height, width = guide.phase.shape
     deep = np.empty((-(-height // SQUARE), -(-width // SQUARE)), np.bool_)
-    if not _kernels.find_speckle(guide.charges.reshape(-1), flat_flags(valid), height, width, deep):
+    arrays = flat_phase(guide.phase), guide.charges.reshape(-1), flat_flags(valid)
+    if not _kernels.find_speckle(*arrays, height, width, deep):
         return guide
     phase, evidence = guide.phase, guide.evidence
     if evidence is None:
@@ -29,4 +30,4 @@ def discard_speckle(guide: Guide, valid: NDArray[np.bool_] | None) -> Guide:
         )
         phase[rows] *= kept
         evidence[rows] *= kept
-    return Guide(phase, evidence, residues_checked(phase))
+    return Guide(phase, evidence, residues_checked(phase), guide.faint)

@@ -96,7 +96,8 @@ def level_regions(
     `bridge` of the image, keeps its wrapped value.
     """
     live = ~np.isnan(phase)
-    sound = live & (True if guide.evidence is None else guide.evidence >= hopeless)
+    faint = False if guide.faint is None else by_pixel(guide.faint, PARCEL, phase.shape)
+    sound = live & ((True if guide.evidence is None else guide.evidence >= hopeless) | faint)
     cycles = np.rint((phase - radians(psi)) / CYCLE)
     regions, count = ndimage.label(sound)
     samples = take_samples(unwrapped_guide(phase, guide), regions)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from ..._definitions.repair import PARCEL
-from .squares import Phasors, square_sums
+from ..._definitions.repair import FAINT_REACH, PARCEL
+from .squares import Flags, Phasors, square_sums
 
 
 def enlarged(values: Phasors, factor: int, shape: tuple[int, ...]) -> Phasors:
@@ -25,3 +25,11 @@ def blurred(z: Phasors, widening: float) -> Phasors:
     """Phasors of about unit length. Noise cancels from level to level, and a weak signal does not."""
     total = pyramid(square_sums(z, PARCEL), widening)
     return enlarged(total / (abs(total) + 1e-18), PARCEL, z.shape)
+
+
+def faint_signal(z: Phasors, significance: float) -> Flags:
+    """The parcels around which the sums over parcels point one way more than chance would have them."""
+    sums, side = square_sums(z, PARCEL), 2 * FAINT_REACH + 1
+    mean = ndimage.uniform_filter(sums / (abs(sums) + 1e-18), side, mode="constant")
+    found: Flags = abs(side * mean) ** 2 > significance
+    return found

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..._definitions.fitted import FITTED, Fitted, Noisiness
-from ..._definitions.repair import BRIDGING_SHARE, LEAST_RESIDUES, LEAST_WEIGHT, NARROW, SQUARE, WIDE
+from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, NARROW, SQUARE, WIDE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
 from .._tiled.residues import residues
-from .fill import blurred
+from .fill import blurred, faint_signal
 from .speckle import discard_speckle
 from .spectra import overlap_and_add, significant, window
 from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
@@ -92,7 +92,7 @@ def make_guide(
         return discard_speckle(Guide(psi, None, residues(psi)), valid)
 
     z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
-    wide, kept = significant(z, WIDE, np.maximum(noisy, BRIDGING_SHARE * at_gaps), fitted.wide)
+    wide, kept = significant(z, WIDE, np.maximum(noisy, fitted.fill.bridging * at_gaps), fitted.wide)
     # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
     detail = fitted.detail
     missed = noisy * ramp(tiles.twist - detail.explained * kept**2, detail.least, detail.span)
@@ -101,8 +101,9 @@ def make_guide(
     filtered = noisy - detail.raw * missed
     raw = valid * (1 - overlap_and_add(filtered[..., None, None] * window(WIDE) ** 2, z.shape))
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
+    faint = faint_signal(z * examined, fitted.fill.significance)
     fill = fitted.fill.amplitude * blurred(z * examined, fitted.fill.widening)
 
     total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
     guide = np.angle(total + 0.0)
-    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide)), valid)
+    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide), faint), valid)

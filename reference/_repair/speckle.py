@@ -1,30 +1,39 @@
 """Noise that is smooth from pixel to pixel passes for texture, but its residues give it away.
 
 Those of rough terrain and sharp lines come in close pairs, of which about half cancel within groups of 2×2
-cells. The vortices of speckle stand apart.
+cells. The vortices of speckle stand apart, and few of its other edges are steep.
 """
 
 import numpy as np
 from scipy import ndimage
 
-from ..._definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE
+from ..._definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE, STEEP, STEEP_EDGES
 from ..._definitions.stages import Guide
 from .._tiled.differences import radians
 from .._tiled.residues import residues
-from .squares import Flags, by_pixel, square_sums, twists
+from .squares import Flags, by_pixel, square_sums, steps, twists
 
 
 def discard_speckle(guide: Guide, valid: Flags) -> Guide:
     """The guide, flat and without evidence in the squares that lie deep in speckle."""
-    charges = np.pad(guide.charges, (0, 1)) * (twists(valid.astype(np.complex128)) != 0)
+    z = valid * np.exp(1j * radians(guide.phase))
+    whole = twists(z) != 0
+    charges = np.pad(guide.charges, (0, 1)) * whole
     count = square_sums(charges != 0, SQUARE)
     loose = square_sums(abs(square_sums(charges, 2)), SQUARE // 2)
     excess = ndimage.correlate(loose - count / 2, np.ones((3, 3)), mode="nearest")
     deep = (excess > SPECKLE * 9 * SQUARE**2) & (
         ndimage.minimum_filter(count, 3, mode="nearest") >= LEAST_SPECKLE
     )
+    steep = sum(square_sums((abs(np.angle(steps(z, axis))) > STEEP) & whole, SQUARE) for axis in (0, 1))
+    deep &= steep < STEEP_EDGES * count
     if not deep.any():
         return guide
     flat = by_pixel(deep, SQUARE, valid.shape)
     phase = np.where(flat, 0, radians(guide.phase))
-    return Guide(phase, np.where(flat, 0.0, 1 if guide.evidence is None else guide.evidence), residues(phase))
+    return Guide(
+        phase,
+        np.where(flat, 0.0, 1 if guide.evidence is None else guide.evidence),
+        residues(phase),
+        guide.faint,
+    )

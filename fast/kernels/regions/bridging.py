@@ -36,7 +36,9 @@ def claim_parcels(bounds, sound, roots, width, regions):
             start, stop = bounds[run] - y * width, bounds[run + 1] - y * width
             for j in range(start // PARCEL, (stop - 1) // PARCEL + 1):
                 parcel = y // PARCEL * columns + j
-                regions[parcel] = roots[run] if counts[parcel] == 0 or regions[parcel] == roots[run] else MIXED
+                regions[parcel] = (
+                    roots[run] if counts[parcel] == 0 or regions[parcel] == roots[run] else MIXED
+                )
                 counts[parcel] += min(stop, PARCEL * (j + 1)) - max(start, PARCEL * j)
     first, several = UNSAMPLED, False
     for parcel in range(len(regions)):
@@ -106,7 +108,11 @@ def shore(image, regions, parcel, samples, above):
                 rise_y, rise_x = rise_y + samples[near, RISE], rise_x + samples[near, RISE + 1]
                 run_y, run_x = run_y + samples[near, RUN], run_x + samples[near, RUN + 1]
     count = samples[parcel, COUNT]
-    level, y, x = samples[parcel, LEVEL] / count, samples[parcel, CENTRE] / count, samples[parcel, CENTRE + 1] / count
+    level, y, x = (
+        samples[parcel, LEVEL] / count,
+        samples[parcel, CENTRE] / count,
+        samples[parcel, CENTRE + 1] / count,
+    )
     return level, y, x, rise_y / max(run_y, 1.0), rise_x / max(run_x, 1.0)
 
 
@@ -116,7 +122,10 @@ def take_votes(image, regions, near, far, votes, weights):
     """For each pair of parcels that face each other, the radians to add to the far one's region."""
     samples, above = np.zeros((len(regions), RUN + 2)), np.zeros(PARCEL)
     for pair in range(len(near)):
-        a, b = shore(image, regions, near[pair], samples, above), shore(image, regions, far[pair], samples, above)
+        a, b = (
+            shore(image, regions, near[pair], samples, above),
+            shore(image, regions, far[pair], samples, above),
+        )
         down, right = b[1] - a[1], b[2] - a[2]
         votes[pair] = a[0] - b[0] + (down * (a[3] + b[3]) + right * (a[4] + b[4])) / 2
         weights[pair] = (down * down + right * right) ** -1.5
@@ -143,4 +152,6 @@ def shift_runs(psi, phase, width, bounds, shifts, loose, by_parcel):
         start, stop = bounds[run] - y * width, bounds[run + 1] - y * width
         for j in range(start // PARCEL, (stop - 1) // PARCEL + 1):
             shift = shifts[run] + by_parcel[y // PARCEL * columns + j]
-            shift_span(psi, phase, y * width + max(start, PARCEL * j), y * width + min(stop, PARCEL * (j + 1)), shift)
+            shift_span(
+                psi, phase, y * width + max(start, PARCEL * j), y * width + min(stop, PARCEL * (j + 1)), shift
+            )

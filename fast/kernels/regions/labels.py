@@ -41,8 +41,16 @@ def mark_tears(phase, guide, weights, width, outlier, marks, ends):
     """Fill `marks`, and count in `ends` the cells of each parcel at which a tear ends."""
     height, limit = len(phase) // width, np.float32(outlier / (2 * np.pi))
     cycles, above = np.empty(width, np.float32), np.full(width, np.nan, np.float32)
-    flags, across, across_above = np.empty(width, np.int32), np.zeros(width + 1, np.int32), np.zeros(width + 1, np.int32)
-    down, whole, columns = np.empty(width, np.int32), np.empty(width, np.int32), np.zeros(width + PARCEL, np.int32)
+    flags, across, across_above = (
+        np.empty(width, np.int32),
+        np.zeros(width + 1, np.int32),
+        np.zeros(width + 1, np.int32),
+    )
+    down, whole, columns = (
+        np.empty(width, np.int32),
+        np.empty(width, np.int32),
+        np.zeros(width + PARCEL, np.int32),
+    )
     for y in range(height):
         first, before = abs(y * width), abs(max(y - 1, 0) * width)
         count_cycles(phase, guide, weights, first, limit, cycles, flags)
@@ -53,11 +61,15 @@ def mark_tears(phase, guide, weights, width, outlier, marks, ends):
         for x in range(width):
             down[x] = is_tear(guide[before + x], guide[first + x], above[x], cycles[x])
             whole[x] = np.int32(above[x] + cycles[x] == above[x] + cycles[x])
-            flags[x] |= np.int32(cycles[x] == cycles[x]) | np.int32(TORN) * (across[x] | across[x + 1] | down[x])
+            flags[x] |= np.int32(cycles[x] == cycles[x]) | np.int32(TORN) * (
+                across[x] | across[x + 1] | down[x]
+            )
             above[x] = cycles[x]
         # omp simd
         for x in range(width - 1):
-            columns[x] += (across[x + 1] ^ across_above[x + 1] ^ down[x] ^ down[x + 1]) & whole[x] & whole[x + 1]
+            columns[x] += (
+                (across[x + 1] ^ across_above[x + 1] ^ down[x] ^ down[x + 1]) & whole[x] & whole[x + 1]
+            )
             across_above[x + 1] = across[x + 1]
         # omp simd
         for x in range(width):

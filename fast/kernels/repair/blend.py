@@ -5,7 +5,7 @@ from repair.fill import add_pyramid
 from repair.window import tile_sum
 from shared.elementary import ONE, ZERO, angle, as_turns, smaller
 
-from definitions.repair import PARCEL, SQUARE
+from definitions.repair import FAINT_REACH, PARCEL, SQUARE
 
 # Scratch: two planes of one square, and then lines of its width.
 REAL = 0
@@ -13,6 +13,29 @@ IMAG = SQUARE * SQUARE
 FILLS = 2 * IMAG  # for four rows of parcels, the fill's real and imaginary parts
 TENTS = FILLS + 8 * SQUARE  # the weights of four columns of parcels
 RISING = TENTS + 4 * SQUARE  # the square of the window that rises across a square
+
+
+# pythran export find_faint(complex64[:, :] order(C), float, bool[:, :] order(C))
+def find_faint(parcels, significance, faint):
+    """From the sums over parcels, by running sums down the columns and along the rows."""
+    rows, columns = parcels.shape
+    side = 2 * FAINT_REACH + 1
+    units, sums = (
+        np.zeros((rows + 2 * side, columns), np.complex128),
+        np.zeros(columns + 2 * side, np.complex128),
+    )
+    for y in range(rows + FAINT_REACH):
+        for x in range(columns):
+            if y < rows:
+                real, imag = float(parcels[y, x].real), float(parcels[y, x].imag)
+                units[y + side, x] = complex(real, imag) * (1 / (np.sqrt(real * real + imag * imag) + 1e-18))
+            sums[x + side] += units[y + side, x] - units[y, x]
+        total = 0j
+        for x in range(columns + FAINT_REACH if y >= FAINT_REACH else 0):
+            total += sums[x + side] - sums[x]
+            if x >= FAINT_REACH:
+                power = total.real * total.real + total.imag * total.imag
+                faint[y - FAINT_REACH, x - FAINT_REACH] = power > significance * side * side
 
 
 # pythran export blur(complex64[:, :] order(C), float)
@@ -24,7 +47,9 @@ def mix_tents(planes, first, amplitude, a, b, c, d):
     # omp simd
     for x in range(SQUARE):
         left = a * planes[TENTS + x] + b * planes[TENTS + SQUARE + x]
-        planes[first + x] = amplitude * (left + c * planes[TENTS + 2 * SQUARE + x] + d * planes[TENTS + 3 * SQUARE + x])
+        planes[first + x] = amplitude * (
+            left + c * planes[TENTS + 2 * SQUARE + x] + d * planes[TENTS + 3 * SQUARE + x]
+        )
 
 
 def spread_fill(parcels, row, column, amplitude, planes):
@@ -58,7 +83,9 @@ def blend_square(z, total, corner, pitch, shares, bridged, planes):
             unit: np.float32 = raw / np.sqrt(power + np.float32(1e-12))
             far = (ONE - raw) * lower
             near = (ONE - raw) * (ONE - lower)
-            real: np.float32 = total[source + x] + unit * a + near * planes[fill + x] + far * planes[fill + 2 * SQUARE + x]
+            real: np.float32 = (
+                total[source + x] + unit * a + near * planes[fill + x] + far * planes[fill + 2 * SQUARE + x]
+            )
             imag: np.float32 = total[source + gap + x] + unit * b + near * planes[fill + SQUARE + x]
             imag += far * planes[fill + 3 * SQUARE + x]
             live: np.float32 = present if present > bridged else bridged
@@ -88,7 +115,9 @@ def blend(image, z, total, amounts, filtered, parcels, amplitude, bridge, start,
             if tile_sum(amounts, i, j) > 0 or (bridge and len(valid) > 0 and valid[left] == 0):
                 spread_fill(parcels, 2 * i, 2 * j, np.float32(amplitude), planes)
                 shares = filtered[i, j], filtered[i, j + 1], filtered[i + 1, j], filtered[i + 1, j + 1]
-                blend_square(z, total, SQUARE * ((i + 1) * pitch + j + 1), pitch, shares, np.float32(bridge), planes)
+                blend_square(
+                    z, total, SQUARE * ((i + 1) * pitch + j + 1), pitch, shares, np.float32(bridge), planes
+                )
                 for y in range(rows):
                     source, target = abs(SQUARE * y), abs(left + y * width)
                     # omp simd

@@ -8,7 +8,7 @@ import numpy as np
 from repair.window import copy_validity, copy_window, tile_sum
 from shared.elementary import ZERO, as_turns, cosine, ramp, sine
 
-from definitions.repair import BRIDGING_SHARE, LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
+from definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 
 # Planes of one square, with room for the steps that leave its last row.
 AREA = SQUARE * SQUARE
@@ -66,7 +66,9 @@ def choose_squares(charges, valid, height, width, bridge, residues, at_gaps, exa
             i = top // SQUARE + 1
             add_row(columns, present, i - 1)
             for j in range(1, absent.shape[1] - 1):
-                absent[i, j] = min(SQUARE, height - top) * min(SQUARE, width - SQUARE * (j - 1)) - present[i, j]
+                absent[i, j] = (
+                    min(SQUARE, height - top) * min(SQUARE, width - SQUARE * (j - 1)) - present[i, j]
+                )
     found = False
     for i in range(at_gaps.shape[0]):
         for j in range(at_gaps.shape[1]):
@@ -147,7 +149,9 @@ def survey(image, examined, start, stop, z, sums, parcels):
                     planes[REAL + k] = cosine(turns) * planes[VALID + k]
                     planes[IMAG + k] = sine(turns) * planes[VALID + k]
                 sum_steps(planes, sums[i, j])
-                store_phasors(planes, least, z, SQUARE * (i * pitch + j), pitch, parcels, 2 * i - 2, 2 * j - 2)
+                store_phasors(
+                    planes, least, z, SQUARE * (i * pitch + j), pitch, parcels, 2 * i - 2, 2 * j - 2
+                )
 
 
 def tile_total(sums, i, j, part):
@@ -158,8 +162,8 @@ def tile_twist(sums, i, j):
     return tile_total(sums, i, j, TWIST) / max(tile_total(sums, i, j, CELLS), 1.0)
 
 
-# pythran export judge_noise(int32[:, :] order(C), float32[:, :, :] order(C), bool[:, :] order(C), (float, float, float, float), float32[:, :] order(C), float32[:, :] order(C))
-def judge_noise(residues, sums, at_gaps, weight_of, noisy, amounts):
+# pythran export judge_noise(int32[:, :] order(C), float32[:, :, :] order(C), bool[:, :] order(C), (float, float, float, float), float, float32[:, :] order(C), float32[:, :] order(C))
+def judge_noise(residues, sums, at_gaps, weight_of, bridging, noisy, amounts):
     """The noisiness and the amount of each wide tile. Returns whether any is to be transformed."""
     of_residues, of_twist, of_texture, constant = weight_of
     found = False
@@ -172,9 +176,11 @@ def judge_noise(residues, sums, at_gaps, weight_of, noisy, amounts):
                 down = tile_total(sums, i, j, DOWN) ** 2 + tile_total(sums, i, j, DOWN + 1) ** 2
                 texture = twist - np.sqrt(right * down) / cells**2
                 crowding = np.sqrt(tile_sum(residues, i, j) / cells) * (SQUARE - 1) / SQUARE
-                share = ramp(of_residues * crowding - of_twist * twist - of_texture * texture + constant, 0.0, 1.0)
+                share = ramp(
+                    of_residues * crowding - of_twist * twist - of_texture * texture + constant, 0.0, 1.0
+                )
             noisy[i, j] = share
-            amounts[i, j] = max(share, BRIDGING_SHARE if at_gaps[i, j] else 0.0)
+            amounts[i, j] = max(share, bridging if at_gaps[i, j] else 0.0)
             found = found or amounts[i, j] > 0
     return found
 
@@ -186,8 +192,12 @@ def judge_detail(residues, sums, kept, detail, noisy, amounts):
     missed = np.empty_like(noisy)
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
-            missed[i, j] = noisy[i, j] * ramp(tile_twist(sums, i, j) - explained * kept[i, j] ** 2, least, span)
-            density = tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
+            missed[i, j] = noisy[i, j] * ramp(
+                tile_twist(sums, i, j) - explained * kept[i, j] ** 2, least, span
+            )
+            density = (
+                tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
+            )
             missed[i, j] *= 1 - ramp(density, swamped, swamped / 2)
             noisy[i, j] -= raw * missed[i, j]
     for i in range(amounts.shape[0]):

@@ -2,7 +2,33 @@
 
 import numpy as np
 
-from definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE
+from definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE, STEEP, STEEP_EDGES
+from shared.elementary import as_turns
+
+
+def is_steep(p, q):
+    return np.int32(abs(as_turns(q - p)) > np.float32(STEEP / (2 * np.pi)))
+
+
+def count_steep(guide, valid, width, top, left):
+    """The steep edges along the top and the left of the square's whole cells."""
+    count = np.int32(0)
+    for y in range(top, min(top + SQUARE, len(guide) // width - 1)):
+        row = abs(y * width + left)
+        below = abs(row + width)
+        if len(valid) == 0:
+            # omp simd reduction(+:count)
+            for x in range(min(SQUARE, width - 1 - left)):
+                count += is_steep(guide[row + x], guide[row + x + 1]) + is_steep(
+                    guide[row + x], guide[below + x]
+                )
+        else:
+            for x in range(min(SQUARE, width - 1 - left)):
+                if valid[row + x] & valid[row + x + 1] & valid[below + x] & valid[below + x + 1]:
+                    count += is_steep(guide[row + x], guide[row + x + 1]) + is_steep(
+                        guide[row + x], guide[below + x]
+                    )
+    return count
 
 
 def add_cells(charges, valid, width, y, net, count):
@@ -21,8 +47,8 @@ def add_cells(charges, valid, width, y, net, count):
             count[x] += np.int8(charges[cells + x] != 0) & whole
 
 
-# pythran export find_speckle(int8[:], uint8[:], int, int, bool[:, :] order(C))
-def find_speckle(charges, valid, height, width, flags):
+# pythran export find_speckle(float32[:], int8[:], uint8[:], int, int, bool[:, :] order(C))
+def find_speckle(guide, charges, valid, height, width, flags):
     """Fill in the flag of each square. Returns whether any is set."""
     rows, columns = flags.shape
     residues, loose = np.zeros((rows, columns), np.int32), np.zeros((rows, columns), np.int32)
@@ -50,5 +76,9 @@ def find_speckle(charges, valid, height, width, flags):
                 excess += loose[v, u] - 0.5 * residues[v, u]
                 fewest = min(fewest, int(residues[v, u]))
             flags[i, j] = fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE * SQUARE
+            if flags[i, j]:
+                flags[i, j] = (
+                    count_steep(guide, valid, width, SQUARE * i, SQUARE * j) < STEEP_EDGES * residues[i, j]
+                )
             found = found or flags[i, j]
     return found

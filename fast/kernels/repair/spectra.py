@@ -72,7 +72,15 @@ def store_half(total, corner, pitch, parts, table, work, half):
             backward_4(work, STRIP, 8)
         else:
             backward_2(work, STRIP, 8)
-        gather(total, column_layout(total, corner + 8 * strip, pitch, parts), work, STRIP, parts, table, np.float32(1))
+        gather(
+            total,
+            column_layout(total, corner + 8 * strip, pitch, parts),
+            work,
+            STRIP,
+            parts,
+            table,
+            np.float32(1),
+        )
     first = abs(half)
     for i in range(64 * parts * parts):
         work[first + i] = 0
@@ -130,7 +138,9 @@ def filter_tiles(z, origin, pitch, start, stop, amounts, scale, table, work, tot
             wanted, counted = j < columns and amounts[i, j] > 0, False
             if wanted:
                 for half in range(int(loaded), 2):
-                    load_half(z, corner + half * hop, pitch, parts, table, work, HALVES + (right if half else left))
+                    load_half(
+                        z, corner + half * hop, pitch, parts, table, work, HALVES + (right if half else left)
+                    )
                 share, counted = filter_tile(work, left, right, parts, table, amounts[i, j], scale)
                 kept[i, j] = share
             if unfinished or counted:

@@ -123,9 +123,9 @@ def _from_line(rng: np.random.Generator, shape: Shape) -> tuple[Field, Field]:
 
 
 def _forest(rng: np.random.Generator, shape: Shape) -> Ground:
-    towns = (swell(rng, shape, spacing=60) - 0.7).clip(0, 0.5)
+    towns = (swell(rng, shape, spacing=60) - 1.0).clip(0, 0.5)
     return Ground(
-        _drift(rng, shape, 1.0), (_cover(rng, shape, 0.17, 0.06) + towns).clip(0, 0.9), bandwidth=1.0
+        _drift(rng, shape, 1.0), (_cover(rng, shape, 0.09, 0.05) + towns).clip(0, 0.9), bandwidth=1.0
     )
 
 
