@@ -61,7 +61,7 @@ def solve(case: Case, fitted: Fitted) -> tuple[NDArray[Any], Guide]:
     guide = make_guide(psi, valid, weights, bridge, 1, fitted)
     added = find_cuts(guide, valid, weights, bridge, 1, fitted)
     phase = integrate(psi, None if bridge else valid, guide.phase, added)
-    phase = level_regions(psi, phase, guide, valid, bridge, fitted.hopeless)
+    phase = level_regions(psi, phase, guide, valid, bridge, weights, fitted.hopeless)
     return phase if valid is None else np.where(valid, phase, np.nan), guide
 
 

@@ -63,6 +63,14 @@ class Pricing(NamedTuple):
     border: float  # sound phase goes on beyond the border, so a cut that ends there is this much longer
 
 
+class Hopeless(NamedTuple):
+    """A pixel with too little evidence does not tie two regions together."""
+
+    evidence: float
+    base: float  # with weights, the evidence counts this many times,
+    gain: float  # and this many more at full weight
+
+
 class Labelling(NamedTuple):
     evidence: float  # the least for a pixel of full weight
     weakness: float  # how much more a pixel of no weight needs
@@ -77,22 +85,22 @@ class Fitted(NamedTuple):
     detail: Detail
     fill: Fill
     pricing: Pricing
-    hopeless: float  # with less evidence, a pixel does not tie two regions together
+    hopeless: Hopeless
     labelling: Labelling
 
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
-    wide=Scale(threshold=5.4, chance=0.02),
+    wide=Scale(threshold=4.5, chance=0.015),
     narrow=Scale(threshold=3.3, chance=0.08),
-    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.5, raw=0.05, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=1.3, significance=8.5, bridging=0.3),
+    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, raw=0.05, swamped=0.5),
+    fill=Fill(amplitude=0.04, widening=1.1, significance=6.5, bridging=0.5),
     pricing=Pricing(
         calm=Model(
             flatness=0.55,
             deviation=0.3,
             abreast=2.2,
-            incoherence=4.5,
+            incoherence=3.3,
             steepness=0.7,
             aliasing=0.02,
             constant=0.3,
@@ -111,6 +119,6 @@ FITTED = Fitted(
         sharpness=10000.0,
         border=25.0,
     ),
-    hopeless=0.22,
-    labelling=Labelling(evidence=0.08, weakness=0.16, crowding=0.04, outlier=2.82),
+    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34),
+    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.04, outlier=2.65),
 )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.fitted import FITTED
+from ..._definitions.fitted import FITTED, Hopeless
 from ..._definitions.repair import PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
@@ -50,13 +50,14 @@ def level_regions(
     guide: Guide,
     valid: Flags | None,
     bridge: bool,
-    hopeless: float = FITTED.hopeless,
+    weights: NDArray[Any] | None = None,
+    hopeless: Hopeless = FITTED.hopeless,
 ) -> NDArray[Any]:
     """As the reference's `level_regions`, but in place."""
     islands = None if bridge else valid
-    sound = None if guide.evidence is None else guide.evidence >= np.float32(hopeless)
     shifted = False
-    if sound is not None:
+    if guide.evidence is not None:
+        sound = _credited(guide.evidence, weights, hopeless) >= np.float32(hopeless.evidence)
         if guide.faint is not None:
             sound |= guide.faint.repeat(PARCEL, 1)[:, : sound.shape[1]].repeat(PARCEL, 0)[: len(sound)]
         if islands is not None:
@@ -66,6 +67,15 @@ def level_regions(
     if shifted or (bridge and valid is not None):
         _anchor(radians(psi), phase, valid, bridge)
     return phase
+
+
+def _credited(evidence: NDArray[Any], weights: NDArray[Any] | None, hopeless: Hopeless) -> NDArray[Any]:
+    if weights is None:
+        return evidence
+    credit = weights * np.float32(hopeless.gain)
+    credit += np.float32(hopeless.base)
+    credit *= evidence
+    return credit
 
 
 def _level(psi: NDArray[Any], phase: NDArray[Any], guide: Guide, sound: Flags) -> bool:

@@ -58,15 +58,17 @@ def make_guide(
     narrow = np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     _kernels.judge_detail(residues, sums, kept, fitted.detail, filtered, narrow)
     add_significant(z, pitch, NARROW, narrow, fitted.narrow, total, workers)
-    faint = np.empty(parcels.shape, np.bool_)
-    _blending.find_faint(parcels, fitted.fill.significance, faint)
-    _blending.blur(parcels, fitted.fill.widening)
+    fill = parcels.copy()
+    _blending.blur(fill, fitted.fill.widening)
 
     guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
-    parts = image, z, total, wide, filtered, parcels, fitted.fill.amplitude, bridge
+    parts = image, z, total, wide, filtered, fill, fitted.fill.amplitude, bridge
     run_parts(
         lambda *span: _blending.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
     )
+    parcels *= evidence[::PARCEL, ::PARCEL] < np.float32(fitted.hopeless.evidence)
+    faint = np.empty(parcels.shape, np.bool_)
+    _blending.find_faint(parcels, fitted.fill.significance, faint)
     return discard_speckle(Guide(guide, evidence, residues_checked(guide), faint), valid)
 
 

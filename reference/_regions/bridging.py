@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED
+from ..._definitions.fitted import FITTED, Hopeless
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
@@ -88,7 +88,8 @@ def level_regions(
     guide: Guide,
     valid: Flags | None,
     bridge: bool,
-    hopeless: float = FITTED.hopeless,
+    weights: NDArray[Any] | None = None,
+    hopeless: Hopeless = FITTED.hopeless,
 ) -> NDArray[Any]:
     """Shift the regions of `phase`, which is `psi` plus whole cycles, and NaN where there is no guide.
 
@@ -97,7 +98,10 @@ def level_regions(
     """
     live = ~np.isnan(phase)
     faint = False if guide.faint is None else by_pixel(guide.faint, PARCEL, phase.shape)
-    sound = live & ((True if guide.evidence is None else guide.evidence >= hopeless) | faint)
+    credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
+    sound = live & (
+        (True if guide.evidence is None else credit * guide.evidence >= hopeless.evidence) | faint
+    )
     cycles = np.rint((phase - radians(psi)) / CYCLE)
     regions, count = ndimage.label(sound)
     samples = take_samples(unwrapped_guide(phase, guide), regions)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..._definitions.fitted import FITTED, Fitted, Noisiness
-from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, NARROW, SQUARE, WIDE
+from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, NARROW, PARCEL, SQUARE, WIDE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
 from .._tiled.residues import residues
@@ -101,9 +101,11 @@ def make_guide(
     filtered = noisy - detail.raw * missed
     raw = valid * (1 - overlap_and_add(filtered[..., None, None] * window(WIDE) ** 2, z.shape))
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
-    faint = faint_signal(z * examined, fitted.fill.significance)
     fill = fitted.fill.amplitude * blurred(z * examined, fitted.fill.widening)
 
     total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
     guide = np.angle(total + 0.0)
+    # Only parcels without evidence count, or a sound shore would vouch for the water beside it.
+    weak = by_pixel(abs(total[::PARCEL, ::PARCEL]) < fitted.hopeless.evidence, PARCEL, z.shape)
+    faint = faint_signal(z * examined * weak, fitted.fill.significance)
     return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide), faint), valid)

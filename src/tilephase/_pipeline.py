@@ -52,7 +52,7 @@ def repair_image(
     watch.lap("repair")
     phase = stages.integrate(psi, None if bridge else valid, guide.phase, added, workers)
     watch.lap("solve")
-    phase = levelling(settings.backend).level_regions(psi, phase, guide, valid, bridge)
+    phase = levelling(settings.backend).level_regions(psi, phase, guide, valid, bridge, weights)
     watch.lap("join")
     return phase, guide
 

@@ -28,7 +28,9 @@ class Repairing(Protocol):
 
 
 class Bridging(Protocol):
-    def level_regions(self, psi: Array, phase: Array, guide: Guide, valid: Valid, bridge: bool) -> Array: ...
+    def level_regions(
+        self, psi: Array, phase: Array, guide: Guide, valid: Valid, bridge: bool, weights: Array | None
+    ) -> Array: ...
 
     def align_islands(self, phase: Array, target: Array, unit: float) -> Array: ...
 
