@@ -6,6 +6,10 @@ Kernels take these tuples as arguments, so a fit needs no compiling. They unpack
 from typing import NamedTuple
 
 
+FEW = 2  # a parcel with no more sound pixels than this, or no more others, is of one kind
+SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less
+
+
 class Noisiness(NamedTuple):
     """The share of a tile that is filtered, from 0 to 1, is this weighted sum of its statistics."""
 
@@ -20,6 +24,10 @@ class Scale(NamedTuple):
 
     threshold: float  # the least power of a coefficient, in units of the tile's mean
     chance: float  # a tile that keeps no more than this share of its power is noise; twice as much is signal
+
+    def among(self, valid: float) -> "Scale":
+        """For an image with this share of valid pixels. Sparse samples scatter a signal's power."""
+        return self._replace(chance=self.chance * min(1.0, float(valid) / SPARSE))
 
 
 class Detail(NamedTuple):
@@ -69,6 +77,7 @@ class Hopeless(NamedTuple):
     evidence: float
     base: float  # with weights, the evidence counts this many times,
     gain: float  # and this many more at full weight
+    patchy: float  # where more of the parcels around are partly hopeless, none counts as such
 
 
 class Labelling(NamedTuple):
@@ -91,10 +100,10 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
-    wide=Scale(threshold=4.5, chance=0.015),
+    wide=Scale(threshold=5.4, chance=0.02),
     narrow=Scale(threshold=3.3, chance=0.08),
     detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, raw=0.05, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=1.1, significance=6.5, bridging=0.5),
+    fill=Fill(amplitude=0.04, widening=1.3, significance=6.5, bridging=0.5),
     pricing=Pricing(
         calm=Model(
             flatness=0.55,
@@ -119,6 +128,6 @@ FITTED = Fitted(
         sharpness=10000.0,
         border=25.0,
     ),
-    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34),
+    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34, patchy=0.65),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.04, outlier=2.65),
 )

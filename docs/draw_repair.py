@@ -33,7 +33,7 @@ class Steps:
         self.costs = edge_costs(self.guide, np.ones(self.psi.shape, bool), self.weights, False)
         self.added = find_cuts(self.guide, None, self.weights)
         self.integral = integrate(self.psi, None, self.guide.phase, self.added)
-        self.levelled = level_regions(self.psi, self.integral, self.guide, None, False)
+        self.levelled = level_regions(self.psi, self.integral, self.guide, None, False, self.weights)
 
     def needs_levelling(self) -> bool:
         assert self.scene.truth is not None

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.fitted import FITTED, Hopeless
-from ..._definitions.repair import PARCEL
+from ..._definitions.fitted import FEW, FITTED, Hopeless
+from ..._definitions.repair import FAINT_REACH, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from .._repair.flat import flat_phase
@@ -58,8 +58,10 @@ def level_regions(
     shifted = False
     if guide.evidence is not None:
         sound = _credited(guide.evidence, weights, hopeless) >= np.float32(hopeless.evidence)
-        if guide.faint is not None:
-            sound |= guide.faint.repeat(PARCEL, 1)[:, : sound.shape[1]].repeat(PARCEL, 0)[: len(sound)]
+        if np.count_nonzero(sound) < sound.size:
+            tied = _patchy(sound, hopeless.patchy) | (False if guide.faint is None else guide.faint)
+            if tied.any():
+                sound |= tied.repeat(PARCEL, 1)[:, : sound.shape[1]].repeat(PARCEL, 0)[: len(sound)]
         if islands is not None:
             sound &= islands
         if np.count_nonzero(sound) < (sound.size if islands is None else np.count_nonzero(islands)):
@@ -76,6 +78,23 @@ def _credited(evidence: NDArray[Any], weights: NDArray[Any] | None, hopeless: Ho
     credit += np.float32(hopeless.base)
     credit *= evidence
     return credit
+
+
+def _patchy(sound: Flags, least: float) -> Flags:
+    """As the reference's `patchy`, by parcel."""
+    height, width = sound.shape
+    rows, columns, side = -(-height // PARCEL), -(-width // PARCEL), 2 * FAINT_REACH + 1
+    padded = np.zeros((rows * PARCEL, columns * PARCEL), np.uint8)
+    padded[:height, :width] = sound
+    # A row of a parcel is one 64-bit word, and a product adds up its bytes in the highest.
+    words = padded.view(np.uint64).reshape(rows, PARCEL, columns).sum(axis=1)
+    counts = words * np.uint64(0x0101010101010101) >> np.uint64(56)
+    around = ((counts > FEW) & (counts < PARCEL**2 - FEW)).astype(np.int32)
+    for _ in range(2):
+        places = np.arange(-FAINT_REACH - 1, len(around) + FAINT_REACH)
+        sums = around.take(places, axis=0, mode="clip").cumsum(axis=0)
+        around = (sums[side:] - sums[:-side]).T
+    return around > least * side**2
 
 
 def _level(psi: NDArray[Any], phase: NDArray[Any], guide: Guide, sound: Flags) -> bool:

@@ -54,7 +54,8 @@ def make_guide(
         return discard_speckle(Guide(psi, None, charges), valid)
 
     total = _blank_frame(squares)
-    kept = add_significant(z, pitch, WIDE, wide, fitted.wide, total, workers)
+    scale = fitted.wide if valid is None else fitted.wide.among(np.count_nonzero(valid) / valid.size)
+    kept = add_significant(z, pitch, WIDE, wide, scale, total, workers)
     narrow = np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     _kernels.judge_detail(residues, sums, kept, fitted.detail, filtered, narrow)
     add_significant(z, pitch, NARROW, narrow, fitted.narrow, total, workers)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED, Hopeless
-from ..._definitions.repair import LEAST_SAMPLE, PARCEL
+from ..._definitions.fitted import FEW, FITTED, Hopeless
+from ..._definitions.repair import FAINT_REACH, LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from .._repair.squares import Flags, by_pixel, following, square_sums
@@ -82,6 +82,14 @@ def region_offsets(samples: Samples, nearest: Integers, count: int) -> Floats:
     return join(count, pairs, np.rint(total / support / CYCLE), support.astype(np.float64))[0]
 
 
+def patchy(sound: Flags, least: float) -> Flags:
+    """The parcels around which most are partly sound. That is poor ground, with no shores, and not a gap."""
+    counts = square_sums(sound, PARCEL)
+    mixed = 1.0 * ((counts > FEW) & (counts < PARCEL**2 - FEW))
+    found: Flags = ndimage.uniform_filter(mixed, 2 * FAINT_REACH + 1, mode="nearest") > least
+    return found
+
+
 def level_regions(
     psi: Phase,
     phase: NDArray[Any],
@@ -97,11 +105,12 @@ def level_regions(
     `bridge` of the image, keeps its wrapped value.
     """
     live = ~np.isnan(phase)
-    faint = False if guide.faint is None else by_pixel(guide.faint, PARCEL, phase.shape)
-    credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
-    sound = live & (
-        (True if guide.evidence is None else credit * guide.evidence >= hopeless.evidence) | faint
-    )
+    sound = live.copy()
+    if guide.evidence is not None:
+        credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
+        sound = credit * guide.evidence >= hopeless.evidence
+        tied = patchy(sound, hopeless.patchy) | (False if guide.faint is None else guide.faint)
+        sound = live & (sound | by_pixel(tied, PARCEL, phase.shape))
     cycles = np.rint((phase - radians(psi)) / CYCLE)
     regions, count = ndimage.label(sound)
     samples = take_samples(unwrapped_guide(phase, guide), regions)

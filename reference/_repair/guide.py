@@ -92,7 +92,8 @@ def make_guide(
         return discard_speckle(Guide(psi, None, residues(psi)), valid)
 
     z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
-    wide, kept = significant(z, WIDE, np.maximum(noisy, fitted.fill.bridging * at_gaps), fitted.wide)
+    scale = fitted.wide.among(float(valid.mean()))
+    wide, kept = significant(z, WIDE, np.maximum(noisy, fitted.fill.bridging * at_gaps), scale)
     # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
     detail = fitted.detail
     missed = noisy * ramp(tiles.twist - detail.explained * kept**2, detail.least, detail.span)

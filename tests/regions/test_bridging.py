@@ -39,7 +39,7 @@ def assert_levels_agree(case, seed=0):
     numbers, firsts = np.unique(islands, return_index=True)
     shifts = shifts - shifts.flat[firsts][islands - numbers[0]]  # as `integrate` leaves each first pixel
     phase = (phase + CYCLE * shifts).astype(phase.dtype)
-    arguments = guide._replace(evidence=sound.astype(np.float32)), case.valid, case.bridge
+    arguments = guide._replace(evidence=sound.astype(np.float32)), case.valid, case.bridge, case.weights
     expected = reference.level_regions(case.psi, phase.copy(), *arguments)
     assert_allclose(fast.level_regions(case.psi, phase, *arguments), expected, atol=1e-3)
 
