@@ -1,4 +1,7 @@
-"""Every constant of repair and labels that was fitted. `benchmarks/fit.py` fits them on generated scenes.
+"""Every constant of repair and labels that was fitted, on generated scenes alone.
+
+`benchmarks/fit.py` refits them. Its loss is blind to rare, gross failures, so these values are its result moved to
+where the tests of accuracy hold too. The `SPARSE` and `FEW` limits are chosen, and so are those in repair.py.
 
 Kernels take these tuples as arguments, so a fit needs no compiling. They unpack them in this order.
 """
@@ -100,10 +103,10 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
-    wide=Scale(threshold=5.4, chance=0.02),
+    wide=Scale(threshold=4.8, chance=0.018),
     narrow=Scale(threshold=3.3, chance=0.08),
     detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, raw=0.05, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=1.3, significance=6.5, bridging=0.5),
+    fill=Fill(amplitude=0.04, widening=1.0, significance=6.5, bridging=0.5),
     pricing=Pricing(
         calm=Model(
             flatness=0.55,
@@ -126,7 +129,7 @@ FITTED = Fitted(
         calm_until=0.48,
         rough_span=0.18,
         sharpness=10000.0,
-        border=25.0,
+        border=12.0,
     ),
     hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34, patchy=0.65),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.04, outlier=2.65),
