@@ -1,13 +1,12 @@
 """Every constant of repair and labels that was fitted, on generated scenes alone.
 
-`benchmarks/fit.py` refits them. Its loss is blind to rare, gross failures, so these values are its result moved to
-where the tests of accuracy hold too. The `SPARSE` and `FEW` limits are chosen, and so are those in repair.py.
+`benchmarks/fit.py` refits them. Its loss is blind to rare, gross failures, so these values are its
+result moved to where the tests of accuracy hold too.
 
 Kernels take these tuples as arguments, so a fit needs no compiling. They unpack them in this order.
 """
 
 from typing import NamedTuple
-
 
 FEW = 2  # a parcel with no more sound pixels than this, or no more others, is of one kind
 SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less

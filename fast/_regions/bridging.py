@@ -74,7 +74,7 @@ def level_regions(
 def _credited(evidence: NDArray[Any], weights: NDArray[Any] | None, hopeless: Hopeless) -> NDArray[Any]:
     if weights is None:
         return evidence
-    credit = weights * np.float32(hopeless.gain)
+    credit: NDArray[Any] = weights * np.float32(hopeless.gain)
     credit += np.float32(hopeless.base)
     credit *= evidence
     return credit
@@ -94,7 +94,8 @@ def _patchy(sound: Flags, least: float) -> Flags:
         places = np.arange(-FAINT_REACH - 1, len(around) + FAINT_REACH)
         sums = around.take(places, axis=0, mode="clip").cumsum(axis=0)
         around = (sums[side:] - sums[:-side]).T
-    return around > least * side**2
+    found: Flags = around > least * side**2
+    return found
 
 
 def _level(psi: NDArray[Any], phase: NDArray[Any], guide: Guide, sound: Flags) -> bool:

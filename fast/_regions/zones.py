@@ -44,7 +44,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     smooth *= CYCLE
     smooth += wrapped
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= FITTED.hopeless)
+    sound = valid & (guide.evidence >= FITTED.hopeless.evidence)
     enough = PARCEL**2 * square_counts(sound, PARCEL) >= LEAST_SAMPLE * square_counts(valid, PARCEL)
     sound &= enough.repeat(PARCEL, axis=1)[:, : phase.shape[1]].repeat(PARCEL, axis=0)[: len(phase)]
     np.copyto(smooth, np.nan, where=~sound)

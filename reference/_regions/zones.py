@@ -45,7 +45,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     wrapped = radians(guide.phase)
     smooth = wrapped + CYCLE * np.rint((phase - wrapped) / CYCLE)
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= FITTED.hopeless)
+    sound = valid & (guide.evidence >= FITTED.hopeless.evidence)
     enough = PARCEL**2 * square_sums(sound, PARCEL) >= LEAST_SAMPLE * square_sums(valid, PARCEL)
     return np.where(sound & by_pixel(enough, PARCEL, phase.shape), smooth, np.nan).astype(phase.dtype)
 

@@ -38,7 +38,7 @@ def square_means(values: NDArray[Any], counted: Flags) -> NDArray[Any]:
 
 
 def local_model(z: Phasors, pricing: Pricing) -> Model:
-    """Each square mixes the calm model and the rough one, by how much its slope varies: a map of each term."""
+    """Each square mixes the calm model and the rough one, by how its slope varies: a map of each term."""
     right, down = (abs(square_means(steps(z, axis), twists(z) != 0)) for axis in (1, 0))
     rough = ramp(1 - np.sqrt(right * down), pricing.calm_until, pricing.rough_span)
     terms: list[Any] = [a + rough * (b - a) for a, b in zip(pricing.calm, pricing.rough, strict=True)]

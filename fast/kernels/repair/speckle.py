@@ -1,9 +1,9 @@
 """Find the squares that hold nothing but speckle. See reference/_repair/speckle.py."""
 
 import numpy as np
+from shared.elementary import as_turns
 
 from definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE, STEEP, STEEP_EDGES
-from shared.elementary import as_turns
 
 
 def is_steep(p, q):

@@ -15,8 +15,9 @@ def sum_chaos(levels, grades, spans, stride, plane, excess):
         out = abs((start // plane - 2) // VOID_CELL * plane + start % plane)
         # omp simd
         for i in range(spans[span, 1] - start):
-            step = np.int16(levels[after + i] - levels[start + i])
-            bend = np.int16(step - levels[start + i] + levels[before + i])
+            here = np.int32(levels[start + i])
+            step = np.int16(np.int32(levels[after + i]) - here)
+            bend = np.int16(np.int32(step) - here + np.int32(levels[before + i]))
             size = np.int32(np.int32(abs(np.int32(step))) + np.int32(abs(np.int32(bend)))) >> np.int32(1)
             weight = least_grade(grades[before + i], grades[start + i], grades[after + i])
             excess[out + i] += weight * np.int32(size - np.int32(CHAOTIC))
