@@ -15,7 +15,8 @@ def sum_bends(levels, grades, spans, stride, plane, excess):
         out = abs((start // plane - 2) // WINDOW * plane + start % plane)
         # omp simd
         for i in range(spans[span, 1] - start):
-            bend = np.int16(levels[before + i] + levels[after + i] - levels[start + i] - levels[start + i])
+            sides = np.int32(levels[before + i]) + np.int32(levels[after + i])
+            bend = np.int16(sides - np.int32(2) * np.int32(levels[start + i]))
             weight = least_grade(grades[before + i], grades[start + i], grades[after + i])
             excess[out + i] += weight * np.int32(np.int32(abs(np.int32(bend))) - np.int32(NOISY))
 
