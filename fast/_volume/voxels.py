@@ -68,7 +68,7 @@ class Voxels:
     def of(cls, grades: NDArray[np.uint8], layout: Layout) -> "Voxels":
         """All open, with levels yet to be filled."""
         quality = with_border(grades, layout)
-        levels, values = np.zeros(quality.size, np.int16), np.empty(quality.size, np.int32)
+        levels, values = np.zeros(quality.size, np.int16), np.zeros(quality.size, np.int32)
         return cls(layout, levels, quality, values, (quality != 0).view(np.uint8))
 
     @property
