@@ -9,6 +9,7 @@ Kernels take these tuples as arguments, so a fit needs no compiling. They unpack
 from typing import NamedTuple
 
 FEW = 2  # a parcel with no more sound pixels than this, or no more others, is of one kind
+BARREN_REACH = 4  # parcels around a square that must hold no signal, for it to count as pure noise
 SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less
 
 

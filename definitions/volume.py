@@ -14,8 +14,8 @@ LEAST_GRADE_SAMPLE = 32
 
 # Voids are sought where more than this share of a volume is valid: a tight mask has left them out already.
 UNMASKED = 0.5
-VOID_CELL = 7
-VOID_MARGIN = 2  # keeps the slivers of signal that are too small to show in their cell
+VOID_CUBE = 7
+VOID_MARGIN = 2  # keeps the slivers of signal that are too small to show in their cube
 CHAOTIC = (
     LEVELS * 235 // 1000
 )  # the mean size of a difference in noise is a quarter cycle, give or take 0.005
@@ -37,7 +37,7 @@ LOG_BITS = 3  # logarithms of confidence have this many bits after the point
 TRUST_REACH = 2
 BROKEN_FIFTHS = 2
 
-SLOPE_CELL = 4  # a bridge takes its slope from 3×3×3 cells of this side
+SLOPE_CUBE = 4  # a bridge takes its slope from 3×3×3 cubes of this side
 LEVEL_PRIOR = 2 * TYPICAL  # the weight with which that slope is drawn toward zero
 
 LEAST_LINE_WEIGHT = 64  # added to a squared grade, so that a line through dark echoes stays well posed

@@ -13,7 +13,7 @@ from .._runtime.threads import run_parts
 from .._tiled.dct import aligned_empty
 from .._tiled.residues import residues_checked
 from .flat import flat_flags, flat_floats, flat_phase
-from .speckle import discard_speckle
+from .speckle import barren_squares, discard_speckle
 from .spectra import add_significant
 
 _kernels = kernels("guide")
@@ -67,10 +67,12 @@ def make_guide(
     run_parts(
         lambda *span: _blending.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers
     )
-    parcels *= evidence[::PARCEL, ::PARCEL] < np.float32(fitted.hopeless.evidence)
+    weak = evidence[::PARCEL, ::PARCEL] < np.float32(fitted.hopeless.evidence)
+    parcels *= weak
     faint = np.empty(parcels.shape, np.bool_)
     _blending.find_faint(parcels, fitted.fill.significance, faint)
-    return discard_speckle(Guide(guide, evidence, residues_checked(guide), faint), valid)
+    barren = None if at_gaps.any() else barren_squares(weak & ~faint)
+    return discard_speckle(Guide(guide, evidence, residues_checked(guide), faint), valid, barren)
 
 
 def _blank_frame(squares: tuple[int, int]) -> NDArray[np.float32]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.volume import LEVEL_PRIOR, SLOPE_CELL
+from ..._definitions.volume import LEVEL_PRIOR, SLOPE_CUBE
 from .._regions.islands import borders, islands_of
 from .._regions.levelling import level
 from .._regions.offsets import shift
@@ -26,10 +26,10 @@ def _votes(phase: Array, grades: NDArray[np.uint8], islands: Array, unit: float)
     shores = nearest(grades != 0)
     a, b = map(shores.take, borders(islands.take(shores)))
     here, there = np.unravel_index(a, phase.shape), np.unravel_index(b, phase.shape)
-    cells = [tuple(place // SLOPE_CELL for place in end) for end in (here, there)]
+    cubes = [tuple(place // SLOPE_CUBE for place in end) for end in (here, there)]
     rises, squared = np.subtract(phase.take(a), phase.take(b), dtype=np.float64), np.zeros_like(a)
-    for start, end, slopes in zip(here, there, cell_slopes(phase, grades), strict=True):
-        rises += (slopes[cells[0]] + slopes[cells[1]]) * (end - start) / 2
+    for start, end, slopes in zip(here, there, cube_slopes(phase, grades), strict=True):
+        rises += (slopes[cubes[0]] + slopes[cubes[1]]) * (end - start) / 2
         squared += (end - start) ** 2
     weights = np.multiply(grades.take(a), grades.take(b), dtype=np.int64) // squared + 1
     return islands[a], islands[b], np.rint(rises / unit), weights
@@ -46,8 +46,8 @@ def nearest(valid: NDArray[np.bool_]) -> NDArray[np.int64]:
     return keys.reshape(valid.shape)
 
 
-def cell_slopes(phase: Array, grades: NDArray[np.uint8]) -> Array:
-    totals = np.zeros((2, 3, *(-(-side // SLOPE_CELL) for side in phase.shape)))
+def cube_slopes(phase: Array, grades: NDArray[np.uint8]) -> Array:
+    totals = np.zeros((2, 3, *(-(-side // SLOPE_CUBE) for side in phase.shape)))
     for axis, step in enumerate([(1, 0, 0), (0, 1, 0), (0, 0, 1)]):
         _kernels.sum_steps(phase, grades, step, totals[0, axis], totals[1, axis])
     for axis in 2, 3, 4:

@@ -16,7 +16,7 @@ from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
 from .._tiled.residues import residues
 from .fill import blurred, faint_signal
-from .speckle import discard_speckle
+from .speckle import barren_squares, discard_speckle
 from .spectra import overlap_and_add, significant, window
 from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
 
@@ -107,6 +107,7 @@ def make_guide(
     total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
     guide = np.angle(total + 0.0)
     # Only parcels without evidence count, or a sound shore would vouch for the water beside it.
-    weak = by_pixel(abs(total[::PARCEL, ::PARCEL]) < fitted.hopeless.evidence, PARCEL, z.shape)
-    faint = faint_signal(z * examined * weak, fitted.fill.significance)
-    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide), faint), valid)
+    weak = abs(total[::PARCEL, ::PARCEL]) < fitted.hopeless.evidence
+    faint = faint_signal(z * examined * by_pixel(weak, PARCEL, z.shape), fitted.fill.significance)
+    barren = None if at_gaps.any() else barren_squares(weak & ~faint)
+    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide), faint), valid, barren)

@@ -7,6 +7,7 @@ cells. The vortices of speckle stand apart, and few of its other edges are steep
 import numpy as np
 from scipy import ndimage
 
+from ..._definitions.fitted import BARREN_REACH
 from ..._definitions.repair import LEAST_SPECKLE, SPECKLE, SQUARE, STEEP, STEEP_EDGES
 from ..._definitions.stages import Guide
 from .._tiled.differences import radians
@@ -14,8 +15,8 @@ from .._tiled.residues import residues
 from .squares import Flags, by_pixel, square_sums, steps, twists
 
 
-def discard_speckle(guide: Guide, valid: Flags) -> Guide:
-    """The guide, flat and without evidence in the squares that lie deep in speckle."""
+def discard_speckle(guide: Guide, valid: Flags, barren: Flags | None = None) -> Guide:
+    """The guide, flat and without evidence in the squares that lie deep in speckle, or are `barren`."""
     z = valid * np.exp(1j * radians(guide.phase))
     whole = twists(z) != 0
     charges = np.pad(guide.charges, (0, 1)) * whole
@@ -27,6 +28,7 @@ def discard_speckle(guide: Guide, valid: Flags) -> Guide:
     )
     steep = sum(square_sums((abs(np.angle(steps(z, axis))) > STEEP) & whole, SQUARE) for axis in (0, 1))
     deep &= steep < STEEP_EDGES * count
+    deep |= False if barren is None else barren
     if not deep.any():
         return guide
     flat = by_pixel(deep, SQUARE, valid.shape)
@@ -37,3 +39,10 @@ def discard_speckle(guide: Guide, valid: Flags) -> Guide:
         residues(phase),
         guide.faint,
     )
+
+
+def barren_squares(silent: Flags) -> Flags:
+    """The squares around which all parcels are silent. Their blur would only give the flow work."""
+    side = 2 * BARREN_REACH + 2
+    deep: Flags = ndimage.minimum_filter(silent, side, mode="constant", cval=True, origin=-1)[::2, ::2]
+    return deep

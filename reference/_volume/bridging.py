@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.volume import LEVEL_PRIOR, SLOPE_CELL
+from ..._definitions.volume import LEVEL_PRIOR, SLOPE_CUBE
 from .._regions.islands import borders, islands_of
 from .._regions.levelling import level
 from .neighbours import Array, ahead
@@ -22,8 +22,8 @@ def bridge(phase: Array, grades: NDArray[np.uint8], unit: float) -> None:
     shores = nearest(grades > 0)
     a, b = (shores.flat[ends] for ends in borders(islands.flat[shores]))
     start, end = (np.array(np.unravel_index(ends, phase.shape)) for ends in (a, b))
-    slopes = cell_slopes(phase, grades)
-    slope = (slopes[:, *start // SLOPE_CELL] + slopes[:, *end // SLOPE_CELL]) / 2
+    slopes = cube_slopes(phase, grades)
+    slope = (slopes[:, *start // SLOPE_CUBE] + slopes[:, *end // SLOPE_CUBE]) / 2
     rises = (np.sum(slope * (end - start), axis=0) + phase.flat[a] - phase.flat[b]) / unit
     weights = 1 + grades.flat[a].astype(int) * grades.flat[b] // np.sum((end - start) ** 2, axis=0)
     phase += (
@@ -42,12 +42,12 @@ def nearest(valid: NDArray[np.bool_]) -> NDArray[np.int64]:
     return np.asarray(keys % valid.size)
 
 
-def cell_slopes(phase: Array, grades: NDArray[np.uint8]) -> Array:
-    """The weighted mean difference along each axis around each cell: (3, cells, cells, cells)."""
+def cube_slopes(phase: Array, grades: NDArray[np.uint8]) -> Array:
+    """The weighted mean difference along each axis around each cube: (3, cubes, cubes, cubes)."""
 
     def gathered(values: Array) -> Array:
         for axis, side in enumerate(values.shape):
-            values = np.add.reduceat(values, range(0, side, SLOPE_CELL), axis, np.float64)
+            values = np.add.reduceat(values, range(0, side, SLOPE_CUBE), axis, np.float64)
         return np.asarray(ndimage.convolve(values, np.ones((3, 3, 3)), mode="constant"))
 
     slopes = []

@@ -4,19 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.volume import CHAOTIC, VOID_CELL, VOID_MARGIN
+from ..._definitions.volume import CHAOTIC, VOID_CUBE, VOID_MARGIN
 from .neighbours import Array, ahead, coarse, wrapped_levels
 
 
 def voids(levels: Array, grades: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Voxels well inside the cells whose first and second differences are as large as those of pure noise."""
+    """Voxels well inside the cubes whose first and second differences are as large as those of pure noise."""
     excess = np.zeros(levels.shape, np.int64)
     for axis in range(3):
         step, last = ahead(levels, axis) - levels, levels - ahead(levels, axis, -1)
         weight = np.minimum(grades, np.minimum(ahead(grades, axis), ahead(grades, axis, -1)))
         excess += weight * ((abs(wrapped_levels(step)) + abs(wrapped_levels(step - last))) // 2 - CHAOTIC)
-    cells = np.ravel_multi_index(tuple(np.indices(levels.shape) // VOID_CELL), levels.shape)
-    chaotic = np.bincount(cells.ravel(), excess.ravel())[cells] > 0
+    cubes = np.ravel_multi_index(tuple(np.indices(levels.shape) // VOID_CUBE), levels.shape)
+    chaotic = np.bincount(cubes.ravel(), excess.ravel())[cubes] > 0
     return np.asarray(ndimage.minimum_filter(chaotic, 2 * VOID_MARGIN + 1, mode="nearest") & (grades > 0))
 
 

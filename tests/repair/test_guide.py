@@ -109,3 +109,12 @@ def test_a_gap_wider_than_any_tile_takes_the_phase_around_it(make_guide):
     valid = np.hypot(*np.indices((160, 160)) - 80) > 65
     guide = make_guide(2.0 * valid, valid, None, bridge=True)
     assert abs(guide.phase - 2)[60:100, 60:100].max() < 0.01  # beyond the reach of the tiles, which ring
+
+
+@both_versions
+def test_a_wide_area_of_pure_noise_gets_a_flat_guide(make_guide):
+    land = np.indices((96, 240))[1] < 48
+    observed = land * np.exp(0.3j * np.arange(240)) + 0.3 * speckle(np.random.default_rng(1), land.shape)
+    guide = make_guide(np.angle(observed), None, None)
+    assert (guide.evidence[:, 112:] == 0).mean() > 0.7
+    assert guide.evidence[:, :40].min() > 0.5

@@ -60,8 +60,10 @@ def test_fast_equals_reference_where_there_is_no_noise():
     assert assert_prices_agree(Case(psi, None, None, False)) > 1000
 
 
-def test_noise_is_priced_nearly_everywhere():
-    case = noisy_case(0, SHAPE, noise=30, weighted=True)
+def test_dense_residues_are_priced_nearly_everywhere():
+    case = noisy_case(0, SHAPE, noise=0.3, weighted=True)
+    places = np.random.default_rng(0).integers(1, min(SHAPE) - 2, (24, 2)).tolist()
+    case = case._replace(psi=vortices(SHAPE, {(y, x): (-1) ** n for n, (y, x) in enumerate(places)}))
     assert assert_prices_agree(case) > 2 * case.psi.size
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from definitions.volume import SLOPE_CELL
+from definitions.volume import SLOPE_CUBE
 
 
 def relax(keys, target, source, count):
@@ -25,13 +25,13 @@ def spread_shores(keys, stride, side):
 # pythran export sum_steps(float32[:, :, :] order(C), uint8[:, :, :] order(C), (int, int, int), float64[:, :, :] order(C), float64[:, :, :] order(C))
 # pythran export sum_steps(float64[:, :, :] order(C), uint8[:, :, :] order(C), (int, int, int), float64[:, :, :] order(C), float64[:, :, :] order(C))
 def sum_steps(phase, grades, step, sums, weights):
-    """Add up each cell's weighted differences along the unit vector `step`, and their weights."""
+    """Add up each cube's weighted differences along the unit vector `step`, and their weights."""
     dz, dy, dx = step
     for z in range(phase.shape[0] - dz):
         for y in range(phase.shape[1] - dy):
             for x in range(phase.shape[2] - dx):
                 weight = np.float64(min(grades[z, y, x], grades[z + dz, y + dy, x + dx]))
                 if weight > 0:
-                    cell = z // SLOPE_CELL, y // SLOPE_CELL, x // SLOPE_CELL
-                    sums[cell] += weight * (phase[z + dz, y + dy, x + dx] - phase[z, y, x])
-                    weights[cell] += weight
+                    cube = z // SLOPE_CUBE, y // SLOPE_CUBE, x // SLOPE_CUBE
+                    sums[cube] += weight * (phase[z + dz, y + dy, x + dx] - phase[z, y, x])
+                    weights[cube] += weight

@@ -3,16 +3,16 @@
 import numpy as np
 from volume.states import DONE, INVALID, OPEN, at, least_grade, misfit, quality_of, state_of
 
-from definitions.volume import CHAOTIC, VOID_CELL
+from definitions.volume import CHAOTIC, VOID_CUBE
 
 
 # pythran export sum_chaos(int16[:], uint8[:], int64[:, :] order(C), int, int, int32[:])
 def sum_chaos(levels, grades, spans, stride, plane, excess):
-    """Add by how much differences along `stride` exceed CHAOTIC, in a plane for each layer of cells."""
+    """Add by how much differences along `stride` exceed CHAOTIC, in a plane for each layer of cubes."""
     for span in range(len(spans)):
         start = abs(spans[span, 0])
         before, after = abs(start - stride), abs(start + stride)
-        out = abs((start // plane - 2) // VOID_CELL * plane + start % plane)
+        out = abs((start // plane - 2) // VOID_CUBE * plane + start % plane)
         # omp simd
         for i in range(spans[span, 1] - start):
             here = np.int32(levels[start + i])
