@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.fitted import FITTED, Fitted
-from ..._definitions.repair import FREE, GROUND, PANELS, WALL
+from ..._definitions.repair import FREE, GROUND, PANELS, SQUARE, WALL
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .._runtime.threads import run_all
@@ -55,7 +55,9 @@ def find_cuts(
         walls = owners[side:-1:side, :-1], owners[1:-1, side - 1 : -1 : side]
         walls[0][...] = walls[1][...] = WALL
         ends = np.searchsorted(cells, width * (1 + np.arange(0, height + side, side))).tolist()
-        run_all(cancel, [(cells[a:b], charges[a:b], side) for a, b in pairwise(ends) if a < b], workers)
+        jobs = [(cells[a:b], charges[a:b], side) for a, b in pairwise(ends) if a < b]
+        # Prices are filled in a square at a time, so threads must not share one.
+        run_all(cancel, jobs, 1 if side % SQUARE else workers)
         walls[0][...] = walls[1][...] = FREE
         cells, charges = cells[charges != 0], charges[charges != 0]
     return added

@@ -12,7 +12,7 @@ from tilephase.reference import residues
 from tilephase.reference._repair.flow import cancel_residues
 from tilephase.reference._repair.pricing import edge_costs
 
-panel_sides = st.sampled_from([(), (3,), (4,), (8,), (3, 7), (4, 8), (12,)])
+panel_sides = st.sampled_from([(), (3,), (4,), (8,), (3, 7), (4, 8), (12,), (16,), (16, 48)])
 
 
 def compiled(charges, costs, panels=PANELS, workers=1):
