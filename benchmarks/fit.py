@@ -9,6 +9,7 @@ is scored on one draw of every scene, in turn, so that no draw's luck is fitted.
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import cma
 import numpy as np
@@ -21,6 +22,7 @@ from tilephase._image import Image, prepare
 from tilephase.fast._regions.bridging import level_regions
 from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
+from tilephase.fast._repair import guide as guiding
 
 FIRST_STEP = 0.2
 # The loss for changing a constant by a factor of e. It keeps those that matter little from wandering.
@@ -28,8 +30,9 @@ STIFFNESS = 0.004
 POPULATION = 14
 # An error costs its logarithm beyond this percentage, so that a few failures do not drown all else.
 NOTABLE_ERROR = 1.0
-# Time goes with the residues that the guide leaves. This is the loss for one in every cell.
-SLOWNESS = 4.0
+# Time goes with the residues that the guide leaves, and with its narrow tiles. These are the losses for a
+# residue in every cell, and for narrow tiles everywhere.
+SLOWNESS, FUSSINESS = 4.0, 0.12
 # Labels: the percentage that may go unlabelled for nothing, and the price of a wrong pixel in such pixels.
 SPARED, WRONG_LABEL = 3.0, 10.0
 MIN_REGION = 100
@@ -59,7 +62,7 @@ def solve(case: Case, fitted: Fitted) -> tuple[NDArray[Any], Guide]:
     psi, valid, weights, _ = case.image
     bridge = "islands" in case.example.scene.name
     guide = make_guide(psi, valid, weights, bridge, 1, fitted)
-    added = find_cuts(guide, valid, weights, bridge, 1, fitted)
+    added = find_cuts(guide, valid, weights, bridge, fitted)
     phase = integrate(psi, None if bridge else valid, guide.phase, added)
     phase = level_regions(psi, phase, guide, valid, bridge, weights, fitted.hopeless)
     return phase if valid is None else np.where(valid, phase, np.nan), guide
@@ -79,9 +82,13 @@ def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> 
 
 
 def phase_loss(case: Case, fitted: Fitted) -> float:
-    phase, guide = solve(case, fitted)
+    with patch.object(guiding, "add_significant", wraps=guiding.add_significant) as transforms:
+        phase, guide = solve(case, fitted)
+    narrow = sum(np.mean(call.args[3] > 0) for call in transforms.call_args_list[1:])
     error, crowding = out_of_step(phase, case.example, case.example.pieces), np.mean(guide.charges != 0)
-    return float(case.example.weight * np.log1p(error / NOTABLE_ERROR) + SLOWNESS * crowding)
+    return float(
+        case.example.weight * np.log1p(error / NOTABLE_ERROR) + SLOWNESS * crowding + FUSSINESS * narrow
+    )
 
 
 def label_loss(case: Case, solved: tuple[NDArray[Any], Guide], rule: Labelling) -> float:

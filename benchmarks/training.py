@@ -1,6 +1,7 @@
 """The generated scenes that repair is fitted on. No measurement is among them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ def radar(seed: int) -> Iterator[Example]:
             yield Example(scene, scored, 0.25 if kind == "mountains" else 1.0)
 
 
-def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:
+def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: Any) -> datasets.Scene:
     return datasets.Scene(name, wrap(rng.normal(truth, noise)), truth)
 
 
@@ -88,13 +89,54 @@ def dunes(rng: np.random.Generator) -> Example:
     return Example(observed(rng, "dunes", relief * 1.35 / np.diff(relief).std(), 0.3), np.ones(SMALL, bool))
 
 
+def suburb(rng: np.random.Generator) -> Iterator[Example]:
+    """One look at buildings among trees, under turbulent air; the coherence comes from the phase."""
+    shape = SIDE, SIDE
+    truth = rng.uniform(0.8, 2.2) * turbulence(rng, shape, rng.uniform(2.6, 3.2)).astype(float)
+    built = np.exp(rng.uniform(-2.8, -1.4) + 0.9 * turbulence(rng, shape, 2.4))
+    coherence = (built * rng.exponential(size=shape)).clip(0, 0.95)
+    signal = np.exp(
+        1j * np.angle(coherence + np.sqrt(1 - coherence**2) * complex_noise(rng, shape)) + 1j * truth
+    )
+    estimate = abs(ndimage.uniform_filter(signal, 5)).clip(0, 1).astype(np.float32)
+    for name, values in ("suburb", signal), ("suburb-filtered", goldstein(signal)):
+        scene = datasets.Scene(name, np.angle(values).astype(np.float32), truth, None, estimate)
+        yield Example(scene, np.ones(shape, bool))
+    strong = estimate > 0.3
+    yield Example(replace(scene, name="suburb-islands", mask=strong), strong, 0.5)
+
+
+def ford(rng: np.random.Generator) -> Example:
+    """A strip of white noise across a slope, with no weights."""
+    y, x = np.indices((96, 128))
+    land = abs(x - 64 - rng.uniform(-0.3, 0.3) * (y - 48)) > rng.uniform(5, 16)
+    truth = rng.uniform(-0.4, 0.4) * x + rng.uniform(-0.1, 0.1) * y
+    return Example(observed(rng, "ford", truth, np.where(land, 0.25, 9.0)), land, 0.5)
+
+
+def split(rng: np.random.Generator) -> Example:
+    """A tear that opens from one border to the other. Its sides meet where it starts."""
+    y, x = np.indices((80, 200))
+    truth = np.where(y < rng.uniform(30, 50), 1, -1) * x * rng.uniform(0.05, 0.075)
+    return Example(observed(rng, "split", truth, 0.2), np.ones(y.shape, bool), 0.3)
+
+
+def comb(rng: np.random.Generator) -> Example:
+    """Thin teeth that have nothing in common but their spine, with bridges between them."""
+    y, x = np.indices((64, 96))
+    width = rng.integers(1, 4)
+    mask = (y % (width + 2) < width) | (x < 3)
+    truth = x * rng.uniform(-1, 1, 64)[y // (width + 2)] * (x > 3) * (1 - 3 / np.maximum(x, 1))
+    return Example(replace(observed(rng, "comb-islands", truth, 0.02), mask=mask), mask, 0.3)
+
+
 def examples(seed: int) -> Iterator[Example]:
     rng = np.random.default_rng(seed)
     yield from radar(seed)
     yield from (
         torn(rng, noise, outline) for noise in (0.0, 0.2, 0.5, 0.8) for outline in ("line", "oval", "box")
     )
-    yield torn(rng, 0.0, "coil")
+    yield from (torn(rng, 0.0, "coil") for _ in range(2))
     yield from (still_life(rng), still_life(rng), terrain(rng, 0.8), terrain(rng, 1.2))
     for scene in (
         datasets.insar(SMALL, seed, looks=4, coherence=0.5),
@@ -105,6 +147,8 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.mri(128, seed, echo_time=28),
     ):
         yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
-    yield from (dunes(rng), filtered_noise(rng))
+    yield from (dunes(rng), dunes(rng), filtered_noise(rng), split(rng), comb(rng))
+    for _ in range(3):
+        yield from (*suburb(rng), ford(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

@@ -8,7 +8,6 @@ Kernels take these tuples as arguments, so a fit needs no compiling. They unpack
 
 from typing import NamedTuple
 
-FEW = 2  # a parcel with no more sound pixels than this, or no more others, is of one kind
 BARREN_REACH = 4  # parcels around a square that must hold no signal, for it to count as pure noise
 SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less
 
@@ -33,6 +32,14 @@ class Scale(NamedTuple):
         return self._replace(chance=self.chance * min(1.0, float(valid) / SPARSE))
 
 
+class Aliasing(NamedTuple):
+    """Bins cannot hold steep fringes. Their sign is a mean step whose sine outweighs its cosine."""
+
+    lean: float  # the weight of the sine
+    least: float  # the excess at which narrow tiles begin to take over
+    span: float  # how much more it takes for them to do so in full
+
+
 class Detail(NamedTuple):
     """What to do where the twist shows more signal than the wide tile has kept."""
 
@@ -40,7 +47,6 @@ class Detail(NamedTuple):
     least: float  # the unexplained twist at which narrow tiles begin to count
     span: float  # how much more it takes for them to count in full
     narrow: float  # their amplitude then
-    raw: float  # and that of the raw phase
     swamped: float  # the density of residues beyond which there is no detail to be had
 
 
@@ -72,6 +78,7 @@ class Pricing(NamedTuple):
     rough_span: float  # how much more it takes to take over
     sharpness: float  # how far a faint line stands out where there is no noise
     border: float  # sound phase goes on beyond the border, so a cut that ends there is this much longer
+    bridge: float  # the trust in a bridge, against that in valid pixels with the same evidence
 
 
 class Hopeless(NamedTuple):
@@ -80,7 +87,9 @@ class Hopeless(NamedTuple):
     evidence: float
     base: float  # with weights, the evidence counts this many times,
     gain: float  # and this many more at full weight
-    patchy: float  # where more of the parcels around are partly hopeless, none counts as such
+    certainty: float  # votes overrule the cuts if they lessen the squared misfit by this many variances
+    drift: float  # the variance of a lone vote, over the cube of its gap
+    bending: float  # and more of it, over the square of the change of slope across the gap
 
 
 class Labelling(NamedTuple):
@@ -94,6 +103,7 @@ class Fitted(NamedTuple):
     noisiness: Noisiness
     wide: Scale
     narrow: Scale
+    aliasing: Aliasing
     detail: Detail
     fill: Fill
     pricing: Pricing
@@ -103,9 +113,10 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
-    wide=Scale(threshold=4.8, chance=0.018),
+    wide=Scale(threshold=4.0, chance=0.05),
     narrow=Scale(threshold=3.3, chance=0.08),
-    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, raw=0.05, swamped=0.5),
+    aliasing=Aliasing(lean=0.6, least=0.05, span=0.08),
+    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, swamped=0.5),
     fill=Fill(amplitude=0.04, widening=1.0, significance=6.5, bridging=0.5),
     pricing=Pricing(
         calm=Model(
@@ -129,8 +140,9 @@ FITTED = Fitted(
         calm_until=0.48,
         rough_span=0.18,
         sharpness=10000.0,
-        border=12.0,
+        border=40.0,
+        bridge=0.03,
     ),
-    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34, patchy=0.65),
+    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34, certainty=10.0, drift=0.001, bending=0.04),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.04, outlier=2.65),
 )

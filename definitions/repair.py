@@ -1,9 +1,11 @@
 """The sizes and limits that repair and labels are built on. What was fitted is in fitted.py."""
 
-# Statistics and prices are worked out a square at a time. A wide tile covers 2×2 squares.
+# Statistics and prices are worked out a square at a time.
 SQUARE = 16
-WIDE = 2 * SQUARE
-NARROW = SQUARE
+# The side of a transform. A narrow tile has that many pixels, and a wide one that many bins of 2×2.
+TILE = 16
+# From bins back to pixels: the weights of four bins, of which the third holds the pixel.
+CUBIC = (-3 / 128, 29 / 128, 111 / 128, -9 / 128)
 # Gaps are filled, and regions levelled, from sums over parcels of this side.
 PARCEL = 8
 
@@ -13,8 +15,6 @@ LEAST_RESIDUES = 4
 LEAST_WEIGHT = 0.01
 # A faint signal is sought in the parcels within this reach.
 FAINT_REACH = 3
-# The trust in a bridge, against that in valid pixels with the same evidence.
-BRIDGE_WEIGHT = 0.02
 # Speckle: the least excess of loose residues, a cell, over 3×3 squares; and the fewest residues in each.
 SPECKLE = 0.01
 LEAST_SPECKLE = 2
@@ -27,20 +27,25 @@ SLOPE_WINDOW = 5
 # A cell is still if the cosine of its mixed second difference is above this.
 STILL = 0.998
 # Costs are whole numbers. A cycle on a flawless edge costs π times the scale.
-COST_SCALE = 1024
-HIGHEST_COST = 65533
-BLOCKED = 65534  # between two invalid pixels
+COST_SCALE = 4096
+HIGHEST_COST = 32767
+FLAWLESS_TRIP = 25736  # across such an edge and back
 
-# The flow is first found within panels of these sides, which fit the caches and suit threads.
-# A side is skipped unless the image is more than twice as long.
-PANELS = (256, 2048)
-# The flow's clock stops here, so that a time and a move fit in one 64-bit key.
-LATEST = 2**28 - 1
-# Who owns a cell in the compiled flow: nobody, the outside, the wall between panels, or a territory.
+# Territories grow in rounds, by BUCKETS in the first and twice as much in each next one, and the moves of a
+# round are ordered to one part in that many. They take turns by panel, which keeps the work in the caches.
+BUCKETS = 256
+PANEL = 128
+# Lengths and the costs of hops stop here, so that they and the sums of their squares fit their types.
+FARTHEST = 2**29 - 1
+DEAREST_HOP = 2**25
+# The searches for the charges' matches may take this many territories in all, for each pixel, and REACH each
+# after that. A charge that is still unmatched follows the tree of the shortest hops.
+ALLOWANCE = 0.25
+REACH = 16
+# Who owns a cell: nobody, the outside, or a territory.
 FREE = 0
 GROUND = 1
-WALL = 2
-FIRST_TERRITORY = 3
+FIRST_TERRITORY = 2
 
 # A parcel speaks for a region if it holds this many of its pixels, and none of another's.
 LEAST_SAMPLE = 24

@@ -12,5 +12,3 @@ class Guide(NamedTuple):
     """From 0, in pure noise, to 1. None stands for 1 everywhere."""
     charges: NDArray[Any]
     """The residues of `phase`. Those along the rim of a hole add up to the charge inside it."""
-    faint: NDArray[Any] | None = None
-    """The parcels around which the blur finds a signal, though it may be too faint for any tile."""

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 
 import tilephase
 from tilephase import datasets, plot
+from tilephase._definitions.fitted import FITTED
+from tilephase._definitions.repair import PANEL
 from tilephase._image import prepare
 from tilephase.reference import success
 from tilephase.reference._regions.bridging import level_regions
 from tilephase.reference._repair import find_cuts, integrate, make_guide
-from tilephase.reference._repair.flow import Forest
 from tilephase.reference._repair.pricing import edge_costs
+from tilephase.reference._repair.territories import Territories
 
 SIZE = 2.7, 2.9  # of a panel, in inches
 
@@ -71,16 +73,15 @@ def cuts() -> Figure:
     assert FAULT.added is not None
     figure, (top, bottom) = panels(2, 1, 7.5, 2.2)
     charges = FAULT.guide.charges
-    sources = {(y, x): int(charges[y, x]) for y, x in np.argwhere(charges).tolist()}
-    forest = Forest(sources, FAULT.costs, side=max(FAULT.psi.shape))
-    branches = [np.add([move.start[::-1], move.end[::-1]], 0.5) for move in forest.branches]
+    moves = [move for hop in Territories(charges, FAULT.costs, FITTED.pricing.border, PANEL).hops() for move in hop.moves]
+    branches = [np.add([move.start[::-1], move.end[::-1]], 0.5) for move in moves]
     top.add_collection(LineCollection(branches, colors="0.6", linewidths=1))
     # A cut runs across its edge, from the centre of one cell to that of the next.
     axis, y, x = np.nonzero(FAULT.added)
     ends = np.array([(x + 0.5 - axis, y - 0.5 + axis), (x + 0.5, y + 0.5)]).transpose(2, 0, 1)
     heights = abs(FAULT.added[axis, y, x])
     bottom.add_collection(LineCollection(list(ends), colors="black", linewidths=1.2 * heights))
-    for ax, title in (top, "The forest, grown from the residues"), (bottom, "The cuts"):
+    for ax, title in (top, "The hops between neighbouring residues"), (bottom, "The cuts"):
         plot.residues(charges, ax).set(title=title, xlim=(15, 145), ylim=(100, 66))
     return figure
 

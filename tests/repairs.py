@@ -86,12 +86,11 @@ def degenerate_cases():
     ]
 
 
-def residues_left(guide, added, live):
-    """The charges of the cells whose four pixels are live, once the cuts are made."""
+def residues_left(guide, added):
+    """The charges of all cells, those with invalid pixels too, once the cuts are made."""
     right, down = differences(guide)
     right, down = right / CYCLE + added[0, :, :-1], down / CYCLE + added[1, :-1]
-    whole = live[:-1, :-1] & live[:-1, 1:] & live[1:, :-1] & live[1:, 1:]
-    return np.rint(right[:-1] + down[:, 1:] - right[1:] - down[:, :-1]) * whole
+    return np.rint(right[:-1] + down[:, 1:] - right[1:] - down[:, :-1])
 
 
 def in_step(phase, truth, where=True):

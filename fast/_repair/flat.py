@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._runtime.inputs import radians
 
-_NO_FLOATS, _NO_FLAGS = np.empty(0, np.float32), np.empty(0, np.uint8)
+NO_FLOATS, _NO_FLAGS = np.empty(0, np.float32), np.empty(0, np.uint8)
 
 
 def flat_phase(psi: NDArray[Any]) -> NDArray[np.float32]:
@@ -15,7 +15,7 @@ def flat_phase(psi: NDArray[Any]) -> NDArray[np.float32]:
 
 
 def flat_floats(values: NDArray[Any] | None) -> NDArray[np.float32]:
-    return _NO_FLOATS if values is None else values.astype(np.float32, copy=False).reshape(-1)
+    return NO_FLOATS if values is None else values.astype(np.float32, copy=False).reshape(-1)
 
 
 def flat_flags(flags: NDArray[np.bool_] | None) -> NDArray[np.uint8]:

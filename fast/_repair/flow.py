@@ -1,17 +1,15 @@
-"""The cycles that cancel every residue: a forest of cheap cuts, grown from all residues at once."""
+"""The cycles that cancel every residue: the cheapest flow over the hops between territories."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.fitted import FITTED, Fitted
-from ..._definitions.repair import FREE, GROUND, PANELS, SQUARE, WALL
+from ..._definitions.repair import ALLOWANCE, PANEL
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
-from .._runtime.threads import run_all
-from .flat import flat_flags, flat_floats, flat_phase
+from .territories import grow_territories
 
 _kernels = kernels("flow")
 
@@ -21,43 +19,20 @@ def find_cuts(
     valid: NDArray[np.bool_] | None,
     weights: NDArray[Any] | None,
     bridge: bool = False,
-    workers: int = 1,
     fitted: Fitted = FITTED,
-    costs: NDArray[np.uint32] | None = None,
-    panels: tuple[int, ...] = PANELS,
+    grid: NDArray[np.uint32] | None = None,
+    panel: int = PANEL,
+    allowance: float = ALLOWANCE,
 ) -> NDArray[np.int16] | None:
     """As the reference's `find_cuts`.
 
-    `costs`, if given, is laid out as kernels/repair/pricing.py says. It gains the prices that the flow needs.
+    `grid`, if given, is laid out as kernels/repair/pricing.py says. It gains the prices that the flow needs.
     """
-    height, width = guide.phase.shape
-    places = np.flatnonzero(guide.charges != 0)
-    if len(places) == 0:
+    territories = grow_territories(guide, valid, weights, bridge, fitted.pricing, grid, panel)
+    if territories is None:
         return None
-    charges, cells = guide.charges.reshape(-1)[places], places + places // (width - 1) + width
-    image = (
-        flat_phase(guide.phase),
-        flat_floats(guide.evidence),
-        flat_flags(valid),
-        flat_floats(weights),
-        width,
-        bool(bridge),
-    )
-    added, owners = np.zeros((2, height, width), np.int16), np.zeros((height + 1, width), np.int32)
-    costs = np.zeros(added.size, np.uint32) if costs is None else costs
-    network = costs, added.reshape(-1), owners.reshape(-1), np.empty(owners.size, np.uint8)
-    owners[0] = owners[-1] = owners[:, -1] = GROUND
-
-    def cancel(job: tuple[NDArray[np.int64], NDArray[np.int8], int]) -> None:
-        _kernels.cancel_in_panels(image, fitted.pricing, network, *job)
-
-    for side in *(side for side in panels if 2 * side < max(height, width)), max(height, width):
-        walls = owners[side:-1:side, :-1], owners[1:-1, side - 1 : -1 : side]
-        walls[0][...] = walls[1][...] = WALL
-        ends = np.searchsorted(cells, width * (1 + np.arange(0, height + side, side))).tolist()
-        jobs = [(cells[a:b], charges[a:b], side) for a, b in pairwise(ends) if a < b]
-        # Prices are filled in a square at a time, so threads must not share one.
-        run_all(cancel, jobs, 1 if side % SQUARE else workers)
-        walls[0][...] = walls[1][...] = FREE
-        cells, charges = cells[charges != 0], charges[charges != 0]
+    cells, charges, grid, hops = territories
+    loads = _kernels.find_loads(hops, charges, int(allowance * guide.phase.size))
+    added = np.zeros((2, *guide.phase.shape), np.int16)
+    _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))
     return added

@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._regions.anchoring import anchor
 from .._runtime.build import kernels
 from .._runtime.inputs import radians
-from .._runtime.runs import runs_of
 from .._runtime.threads import run_parts
+from .flat import NO_FLOATS, flat_flags
 
 _kernels = kernels("integrate")
+
+_NO_CUTS = np.empty(0, np.int16)
 
 
 def integrate(
@@ -20,27 +23,16 @@ def integrate(
     added: NDArray[Any] | None,
     workers: int = 1,
 ) -> NDArray[Any]:
-    """As `tilephase.reference._repair.integrate.integrate`."""
-    height, width = psi.shape
-    flat = guide.reshape(-1)
-    more = np.empty(0, np.int16) if added is None else added.reshape(-1)
-    cycles = np.empty(psi.size, np.int32)
-    run_parts(lambda *rows: _kernels.sum_rows(flat, more, width, *rows, cycles), height, workers)
-
-    if valid is None:
-        bounds, kinds = np.arange(height + 1) * width, np.ones(height, np.bool_)
-    else:
-        bounds, kinds = runs_of(valid)
-    parents, rises = np.arange(len(kinds), dtype=np.int32), np.zeros(len(kinds), np.int32)
-    _kernels.join_runs(flat, more, width, cycles, bounds, kinds, parents, rises)
-
-    wrapped = radians(psi).reshape(-1)
-    smoothed = np.empty(0, np.float32) if guide is psi else flat
-    _kernels.anchor_runs(wrapped, smoothed, cycles, bounds, parents, rises)
-    phase = np.empty_like(wrapped)
+    """As the reference's `integrate`. Cuts leave no residue even in holes, so the sums run through them."""
+    wrapped, flat = radians(psi).reshape(-1), guide.reshape(-1)
+    cuts = _NO_CUTS if added is None else added.reshape(-1)
+    arrays = flat, wrapped, NO_FLOATS if guide is psi else flat, cuts, flat_flags(valid)
+    first, phase = 0 if valid is None else int(valid.argmax()), np.empty(psi.shape, wrapped.dtype)
     run_parts(
-        lambda *runs: _kernels.write_runs(wrapped, smoothed, cycles, bounds, kinds, rises, *runs, phase),
-        len(kinds),
+        lambda *rows: _kernels.integrate_rows(*arrays, psi.shape[1], first, *rows, phase.reshape(-1)),
+        len(psi),
         workers,
     )
-    return phase.reshape(psi.shape)
+    if valid is not None:
+        anchor(wrapped, phase, valid, False)
+    return phase

@@ -2,6 +2,7 @@
 
 No path between two such regions means anything. So each shore is continued across the gap along its own
 slope, and all the places where two shores face each other vote on the offset, the nearest most.
+Where the votes are few, far or at odds, the cuts stand.
 """
 
 from typing import Any, NamedTuple
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FEW, FITTED, Hopeless
-from ..._definitions.repair import FAINT_REACH, LEAST_SAMPLE, PARCEL
+from ..._definitions.fitted import FITTED, Hopeless
+from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from .._repair.squares import Flags, by_pixel, following, square_sums
@@ -66,7 +67,7 @@ def nearest_samples(sampled: Flags) -> Integers:
     return keys % sampled.size
 
 
-def region_offsets(samples: Samples, nearest: Integers, count: int) -> Floats:
+def region_offsets(samples: Samples, nearest: Integers, count: int, rule: Hopeless) -> Floats:
     """The cycles to add to each of `count` regions, along the tree of the best supported votes."""
     region, level = samples.region.ravel(), samples.level.ravel()
     centre, slope = samples.centre.reshape(2, -1), samples.slope.reshape(2, -1)
@@ -78,16 +79,17 @@ def region_offsets(samples: Samples, nearest: Integers, count: int) -> Floats:
     # The variance of a cubic spline across a gap grows as the cube of its width.
     weights = np.hypot(*gap) ** -3
     pairs, pair = np.unique(np.column_stack([region[a], region[b]]), axis=0, return_inverse=True)
-    total, support = (np.bincount(pair.ravel(), part) for part in (weights * votes, weights))
-    return join(count, pairs, np.rint(total / support / CYCLE), support.astype(np.float64))[0]
-
-
-def patchy(sound: Flags, least: float) -> Flags:
-    """The parcels around which most are partly sound. That is poor ground, with no shores, and not a gap."""
-    counts = square_sums(sound, PARCEL)
-    mixed = 1.0 * ((counts > FEW) & (counts < PARCEL**2 - FEW))
-    found: Flags = ndimage.uniform_filter(mixed, 2 * FAINT_REACH + 1, mode="nearest") > least
-    return found
+    bends = ((slope[:, a] - slope[:, b]) ** 2).sum(axis=0)
+    support = np.bincount(pair.ravel(), weights).astype(np.float64)
+    mean, square, bend, typical = (
+        np.bincount(pair.ravel(), weights * part) / support for part in (votes, votes**2, bends, weights)
+    )
+    # Neighbours vote alike, so their number counts only by its root.
+    voters = support / typical
+    variance = (square - mean**2) / np.sqrt(voters) + (rule.drift / voters + rule.bending * bend) / support
+    cycles = np.rint(mean / CYCLE)
+    sure = mean**2 - (mean - CYCLE * cycles) ** 2 > rule.certainty * variance
+    return join(count, pairs, cycles * sure, support)[0]
 
 
 def level_regions(
@@ -108,15 +110,13 @@ def level_regions(
     sound = live.copy()
     if guide.evidence is not None:
         credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
-        sound = credit * guide.evidence >= hopeless.evidence
-        tied = patchy(sound, hopeless.patchy) | (False if guide.faint is None else guide.faint)
-        sound = live & (sound | by_pixel(tied, PARCEL, phase.shape))
+        sound &= credit * guide.evidence >= hopeless.evidence
     cycles = np.rint((phase - radians(psi)) / CYCLE)
     regions, count = ndimage.label(sound)
     samples = take_samples(unwrapped_guide(phase, guide), regions)
     if (sound != live).any() and len(np.unique(samples.region[samples.region > 0])) > 1:
         nearest = nearest_samples(samples.region > 0)
-        offsets = region_offsets(samples, nearest, count + 1)
+        offsets = region_offsets(samples, nearest, count + 1, hopeless)
         by_place = by_pixel(offsets[samples.region.ravel()[nearest]], PARCEL, phase.shape)
         numbers, firsts = np.unique(regions, return_index=True)
         unsampled = ~np.isin(numbers, samples.region)

@@ -22,9 +22,9 @@ def pyramid(means: Phasors, widening: float) -> Phasors:
 
 
 def blurred(z: Phasors, widening: float) -> Phasors:
-    """Phasors of about unit length. Noise cancels from level to level, and a weak signal does not."""
+    """By 2×2 bin, of about unit length. Noise cancels from level to level, and a weak signal does not."""
     total = pyramid(square_sums(z, PARCEL), widening)
-    return enlarged(total / (abs(total) + 1e-18), PARCEL, z.shape)
+    return enlarged(total / (abs(total) + 1e-18), PARCEL // 2, tuple(-(-size // 2) for size in z.shape))
 
 
 def faint_signal(z: Phasors, significance: float) -> Flags:

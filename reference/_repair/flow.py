@@ -1,167 +1,125 @@
-"""The cycles that cancel every residue: a forest of cheap cuts, grown from all residues at once.
+"""The cycles that cancel every residue: the cheapest flow over the hops between territories.
 
-Each residue claims the cells around it, cheapest first. Territories that meet become one cluster, which
-rests once its charges cancel or it reaches the border, and wakes if a charged one runs into it. The meetings
-form a forest, so there is one way to carry the charges along it. This is the primal–dual method of Goemans
-and Williamson (1995). It claims each cell once, and it pays for a line once, however many cycles high.
+A hop costs the square of the sum over its edges. So a cut would rather follow a chain of residues, as along a
+fault that is many cycles high, than leap across sound phase. The searches have an allowance, which bounds
+the work. A charge that finds no match within it waits till last, and follows the tree of the shortest hops.
 """
 
 import heapq
-import itertools
-from collections import Counter, defaultdict
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict, deque
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.hierarchy import DisjointSet
 
 from ..._definitions.fitted import FITTED, Fitted
-from ..._definitions.repair import BLOCKED, LATEST, PANELS
+from ..._definitions.repair import ALLOWANCE, DEAREST_HOP, FIRST_TERRITORY, GROUND, PANEL, REACH
 from ..._definitions.stages import Guide
 from .._tiled.differences import Integers
 from .pricing import edge_costs
 from .squares import Flags
+from .territories import Hop, Territories
 
-Cell = tuple[int, int]
-"""Named after the pixel at its upper left corner."""
-
-# The cells beyond the image, and those between two panels, are one node each.
-GROUND, WALL = (-3, 0), (-2, 0)
+Arc = tuple[int, int]
+"""From one territory to another."""
 
 
-class Move(NamedTuple):
-    """From a cell to its neighbour, across one edge."""
+class Flow:
+    def __init__(self, hops: list[Hop], charges: Integers, costs: Integers) -> None:
+        self.excess: list[int] = charges.tolist()
+        self.loads: Counter[Arc] = Counter()
+        self.potentials: Counter[int] = Counter()
+        self.prices: dict[Arc, int] = {}
+        self.numbers: dict[int, dict[int, int]] = defaultdict(dict)  # of the hops from each, to break ties
+        for number, ((a, b), moves, toll) in enumerate(hops):
+            for start, end, sense in (a, b, 1), (b, a, -1):
+                cost = toll + sum(int(costs[*move.edge, int(sense * move.change < 0)]) for move in moves)
+                self.prices[start, end], self.numbers[start][end] = min(cost, DEAREST_HOP) ** 2, number
 
-    start: Cell
-    again: bool
-    """Whether it has waited for its cluster to wake. It waits only once, which bounds the work."""
-    direction: int
-    """Up, left, down or right."""
+    def send(self, start: int, end: int, charge: int) -> None:
+        self.loads[start, end] += charge
+        self.loads[end, start] -= charge
+        self.excess[start] -= charge
+        self.excess[end] += charge
 
-    @property
-    def end(self) -> Cell:
-        down, right = ((-1, 0), (0, -1), (1, 0), (0, 1))[self.direction]
-        return self.start[0] + down, self.start[1] + right
+    def reduced_cost(self, start: int, end: int) -> int:
+        """Taking a load back earns its price. The potentials keep this from being negative."""
+        cost = -self.prices[end, start] if self.loads[start, end] < 0 else self.prices[start, end]
+        return cost + self.potentials[start] - self.potentials[end]
 
-    @property
-    def edge(self) -> tuple[int, int, int]:
-        return self.direction % 2, *max(self.start, self.end)
+    def search(self, source: int, sign: int, reach: int) -> dict[int, tuple[int, int]]:
+        """Dijkstra's: each territory's distance and the one before it, up to a match or `reach` of them."""
+        taken = {source: (0, source)}
+        level, queue = deque([source]), list[tuple[int, int, int, int]]()
+        while level and len(taken) < reach:
+            node = level.popleft()
+            for near, number in self.numbers[node].items():
+                if near not in taken:
+                    distance = taken[node][0] + self.reduced_cost(*(node, near)[::sign])
+                    if distance > taken[node][0]:
+                        heapq.heappush(queue, (distance, number, near, node))
+                        continue
+                    taken[near] = distance, node
+                    level.append(near)
+                    if self.matches(near, sign):
+                        return taken
+            while queue and not level:
+                distance, _, near, before = heapq.heappop(queue)
+                if near not in taken:
+                    taken[near] = distance, before
+                    level.append(near)
+                    if self.matches(near, sign):
+                        return taken
+        return taken
 
-    @property
-    def change(self) -> int:
-        """The cycles that a positive charge adds to the edge."""
-        return 1 if self.direction in (1, 2) else -1
+    def matches(self, node: int, sign: int) -> bool:
+        return node == GROUND or self.excess[node] * sign < 0
 
+    def cancel_nearby(self, allowance: int) -> None:
+        """Send each charge in turn along the cheapest path to a match, which may take back earlier loads."""
+        for source in range(FIRST_TERRITORY, len(self.excess)):
+            while self.excess[source]:
+                sign = 1 if self.excess[source] > 0 else -1
+                taken = self.search(source, sign, max(allowance, REACH))
+                allowance -= len(taken)
+                node = next(reversed(taken))
+                if not self.matches(node, sign):
+                    break
+                for near, (distance, _) in taken.items():
+                    self.potentials[near] += sign * (distance - taken[node][0])
+                while node != source:
+                    self.send(taken[node][1], node, sign)
+                    node = taken[node][1]
 
-class Forest:
-    """The growth from `charges`, within one panel."""
-
-    def __init__(self, charges: dict[Cell, int], costs: Integers, side: int) -> None:
-        self.costs, self.side = costs, side
-        self.territory = {cell: cell for cell in (GROUND, WALL, *charges)}
-        self.parent = dict(self.territory)
-        self.charge = Counter(charges)
-        self.branches: list[Move] = []
-        self.frontier: list[tuple[int, int, Move]] = []
-        self.tickets = itertools.count()  # moves that fall due together keep their order
-        self.waiting: dict[Cell, list[tuple[int, Move]]] = defaultdict(list)
-        self.resting_since: dict[Cell, int] = {}
-        for cell in charges:
-            self.offer(cell, 0)
-        self.charged = set(charges)
-        while self.charged:
-            self.advance(*heapq.heappop(self.frontier))
-
-    def node(self, cell: Cell) -> Cell:
-        if not all(0 <= place < size - 1 for place, size in zip(cell, self.costs.shape[1:3], strict=True)):
-            return GROUND
-        return WALL if on_wall(cell, self.side) else cell
-
-    def cluster(self, cell: Cell) -> Cell:
-        root = self.territory[self.node(cell)]
-        while self.parent[root] != root:
-            root = self.parent[root]
-        return root
-
-    def cost(self, move: Move, charge: int) -> int:
-        return int(self.costs[*move.edge, int(move.change * (1 if charge > 0 else -1) < 0)])
-
-    def schedule(self, time: int, move: Move) -> None:
-        heapq.heappush(self.frontier, (min(time, LATEST), next(self.tickets), move))
-
-    def offer(self, cell: Cell, now: int) -> None:
-        """Each move from the cell falls due when its cost has passed."""
-        for direction in range(4):
-            move = Move(cell, False, direction)
-            if (cost := self.cost(move, self.charge[self.cluster(cell)])) != BLOCKED:
-                self.schedule(now + cost, move)
-
-    def advance(self, now: int, _ticket: int, move: Move) -> None:
-        own = self.cluster(move.start)
-        other = self.cluster(move.end) if self.node(move.end) in self.territory else None
-        if own in (GROUND, WALL, other):
-            return
-        if self.charge[own] == 0 and not move.again:
-            self.waiting[own].append((now - self.resting_since[own], move._replace(again=True)))
-            return
-        self.branches.append(move)
-        if other is None:
-            self.territory[move.end] = self.territory[move.start]
-            self.offer(move.end, now)
-        else:
-            self.merge(min(own, other), max(own, other), now)
-            for delay, woken in self.waiting.pop(own, [])[::-1] + self.waiting.pop(other, [])[::-1]:
-                self.schedule(now + delay, woken)
-
-    def merge(self, root: Cell, other: Cell, now: int) -> None:
-        self.parent[other], self.resting_since[root] = root, now
-        self.charge[root] += self.charge[other]
-        self.charged -= {root, other}
-        if self.charge[root] and root not in (GROUND, WALL):
-            self.charged.add(root)
+    def cancel_along_tree(self, hops: list[Hop]) -> None:
+        """Take the hops that close no loop. Pass each leaf's charge along its branch, and pluck it."""
+        joined, branches = DisjointSet(range(len(self.excess))), defaultdict(set)
+        for (a, b), _, _ in hops:
+            if joined.merge(a, b):
+                branches[a].add(b)
+                branches[b].add(a)
+        for leaf in list(branches):
+            while leaf != GROUND and len(branches[leaf]) == 1:
+                stem = branches[leaf].pop()
+                branches[stem].remove(leaf)
+                self.send(leaf, stem, self.excess[leaf])
+                leaf = stem
 
 
-def on_wall(cell: Cell, side: int) -> bool:
-    return side - 1 in (cell[0] % side, cell[1] % side)
-
-
-def carry(forest: Forest, charges: dict[Cell, int], added: Integers) -> None:
-    """Pass each leaf's charge along its branch and pluck it, until only roots are left."""
-    load, branches_at = Counter(charges), defaultdict(set)
-    for move in forest.branches:
-        if forest.cluster(move.start) != WALL:
-            for cell in move.start, forest.node(move.end):
-                branches_at[cell].add(move)
-    for leaf in list(branches_at):
-        while leaf != GROUND and len(branches_at[leaf]) == 1:
-            move = branches_at[leaf].pop()
-            stem, sense = (forest.node(move.end), 1) if leaf == move.start else (move.start, -1)
-            if load[leaf]:
-                added[move.edge] += sense * move.change * load[leaf]
-                forest.costs[move.edge] = 0  # a later cut may follow this one
-            load[stem] += load[leaf]
-            branches_at[stem].remove(move)
-            leaf = stem
-
-
-def cancel_residues(charges: NDArray[np.int8], costs: Integers, panels: tuple[int, ...] = PANELS) -> Integers:
-    """(2, H, W): the cycles to add to the difference rightward and downward from each pixel.
-
-    A cluster that reaches the wall of its panel starts again in a larger one.
-    """
-    costs, added = costs.copy(), np.zeros(costs.shape[:3], np.int64)
-    left = {(y, x): int(charges[y, x]) for y, x in np.argwhere(charges).tolist()}
-    longest: int = max(added.shape)
-    for side in *(side for side in panels if 2 * side < longest), longest:
-        by_panel: dict[Cell, dict[Cell, int]] = defaultdict(dict)
-        for (y, x), charge in left.items():
-            if not on_wall((y, x), side):
-                by_panel[y // side, x // side][y, x] = charge
-        for inside in by_panel.values():
-            forest = Forest(inside, costs, side)
-            carry(forest, inside, added)
-            for cell in inside:
-                if forest.cluster(cell) != WALL:
-                    del left[cell]
+def cancel_residues(
+    charges: NDArray[np.int8], costs: Integers, border: float, panel: int = PANEL, allowance: float = ALLOWANCE
+) -> Integers:
+    """(2, H, W): the cycles to add to the difference rightward and downward from each pixel."""
+    territories = Territories(charges, costs, border, panel)
+    hops = territories.hops()
+    flow = Flow(hops, territories.charges, costs)
+    flow.cancel_nearby(int(allowance * costs[0, ..., 0].size))
+    flow.cancel_along_tree(hops)
+    added = np.zeros(costs.shape[:3], np.int64)
+    for ends, moves, _ in hops:
+        for move in moves:
+            added[move.edge] += move.change * flow.loads[ends]
     return added
 
 
@@ -170,11 +128,10 @@ def find_cuts(
     valid: Flags | None,
     weights: NDArray[Any] | None,
     bridge: bool = False,
-    workers: int = 1,
     fitted: Fitted = FITTED,
 ) -> Integers | None:
-    """`cancel_residues` for a guide, or None if it has no residue. `workers` is ignored."""
+    """`cancel_residues` for a guide, or None if it has no residue."""
     if not guide.charges.any():
         return None
     valid = np.ones(guide.phase.shape, np.bool_) if valid is None else valid
-    return cancel_residues(guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing))
+    return cancel_residues(guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted.pricing.border)

@@ -2,6 +2,7 @@
 
 It is a sum of phasors: raw, from wide tiles, from narrow ones, and blurred. Each wide tile decides how much
 it gives of which, so that texture and sharp lines stay raw. The length of the sum is the evidence.
+Wide tiles transform the sums over 2×2 pixels, a quarter of the work, and leave steep fringes to narrow ones.
 """
 
 from typing import Any, NamedTuple
@@ -10,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED, Fitted, Noisiness
-from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, NARROW, PARCEL, SQUARE, WIDE
+from ..._definitions.fitted import FITTED, Aliasing, Fitted, Noisiness
+from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
 from .._tiled.residues import residues
 from .fill import blurred, faint_signal
 from .speckle import barren_squares, discard_speckle
-from .spectra import overlap_and_add, significant, window
+from .spectra import from_bins, overlap_and_add, significant, window
 from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
 
 
@@ -30,13 +31,13 @@ class Survey(NamedTuple):
     """The number that the means below are taken over, scaled up to the whole tile."""
     twist: Floats
     """The mean cosine of the mixed second difference."""
-    planarity: Floats
-    """The lengths of the mean steps along both axes, multiplied. White noise makes it equal to the twist."""
+    steps: Phasors
+    """The mean steps, rightward and downward."""
 
 
-def tile_sums(values: NDArray[Any]) -> NDArray[Any]:
+def tile_sums(values: NDArray[Any], side: int = SQUARE) -> NDArray[Any]:
     """The sum over each wide tile."""
-    sums = np.pad(square_sums(values, SQUARE), 1)
+    sums = np.pad(square_sums(values, side), 1)
     total: NDArray[Any] = sums[:-1, :-1] + sums[:-1, 1:] + sums[1:, :-1] + sums[1:, 1:]
     return total
 
@@ -53,18 +54,32 @@ def survey(psi: Phase, z: Phasors) -> Survey:
     counted = (twist != 0) & (np.indices(z.shape) % SQUARE < SQUARE - 1).all(axis=0)
     cells = np.maximum(tile_sums(counted), 1)
     right, down, twist = (tile_sums(part * counted) / cells for part in (steps(z, 1), steps(z, 0), twist))
-    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, twist.real, abs(right) * abs(down))
+    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, twist.real, np.array([right, down]))
 
 
 def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
-    """From 0 to 1. Noise makes many residues and little twist; texture makes fewer, and keeps its twist."""
+    """From 0 to 1. Noise makes many residues and little twist; texture makes fewer, and keeps its twist.
+
+    White noise on one slope makes the twist equal to the product of the lengths of the mean steps.
+    """
     score = (
         weight_of.residues * np.sqrt(tiles.residues / tiles.cells)
         - weight_of.twist * tiles.twist
-        - weight_of.texture * (tiles.twist - tiles.planarity)
+        - weight_of.texture * (tiles.twist - abs(tiles.steps).prod(axis=0))
         + weight_of.constant
     )
     return np.where(tiles.residues >= LEAST_RESIDUES, ramp(score, 0, 1), 0)
+
+
+def steepness(tiles: Survey, rule: Aliasing) -> Floats:
+    return ramp((rule.lean * abs(tiles.steps.imag) - tiles.steps.real).max(axis=0), rule.least, rule.span)
+
+
+def gentleness(z: Phasors) -> Floats:
+    """The share of each wide tile's power that its bins hold: 1 for a flat phase, and ¼ for white noise."""
+    return np.asarray(
+        tile_sums(abs(square_sums(z, 2)) ** 2, SQUARE // 2) / (4 * tile_sums(abs(z) ** 2) + 1e-20)
+    )
 
 
 def between_tiles(values: Floats) -> Floats:
@@ -92,22 +107,29 @@ def make_guide(
         return discard_speckle(Guide(psi, None, residues(psi)), valid)
 
     z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
+    amounts, steep, gentle = (
+        np.maximum(noisy, fitted.fill.bridging * at_gaps),
+        steepness(tiles, fitted.aliasing),
+        gentleness(z),
+    )
     scale = fitted.wide.among(float(valid.mean()))
-    wide, kept = significant(z, WIDE, np.maximum(noisy, fitted.fill.bridging * at_gaps), scale)
+    wide, kept = significant(square_sums(z, 2), amounts * (1 - steep) * np.sqrt(gentle), scale)
     # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
     detail = fitted.detail
-    missed = noisy * ramp(tiles.twist - detail.explained * kept**2, detail.least, detail.span)
+    missed = noisy * ramp(tiles.twist - detail.explained * (kept * gentle) ** 2, detail.least, detail.span)
     missed *= 1 - ramp(tiles.residues / tiles.cells, detail.swamped, detail.swamped / 2)
-    narrow, _ = significant(z, NARROW, detail.narrow * between_tiles(missed), fitted.narrow)
-    filtered = noisy - detail.raw * missed
-    raw = valid * (1 - overlap_and_add(filtered[..., None, None] * window(WIDE) ** 2, z.shape))
+    narrow, _ = significant(
+        z, detail.narrow * between_tiles(np.maximum(missed, amounts * steep)), fitted.narrow
+    )
+    raw = 1 - overlap_and_add(noisy[..., None, None] * window(2 * SQUARE) ** 2, z.shape)
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
     fill = fitted.fill.amplitude * blurred(z * examined, fitted.fill.widening)
+    blended = in_tiles(amounts > 0, z.shape) | (bridge & ~valid)
 
-    total = (raw * unit + wide + narrow + (1 - raw) * fill) * (valid | bridge)
+    total = (raw * unit + blended * from_bins(wide + fill, z.shape) + narrow) * (valid | bridge)
     guide = np.angle(total + 0.0)
     # Only parcels without evidence count, or a sound shore would vouch for the water beside it.
     weak = abs(total[::PARCEL, ::PARCEL]) < fitted.hopeless.evidence
     faint = faint_signal(z * examined * by_pixel(weak, PARCEL, z.shape), fitted.fill.significance)
     barren = None if at_gaps.any() else barren_squares(weak & ~faint)
-    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide), faint), valid, barren)
+    return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide)), valid, barren)

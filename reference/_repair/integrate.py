@@ -29,6 +29,6 @@ def integrate(
     live = valid.ravel()[starts] & valid.ravel()[ends]
     offsets, roots = join(psi.size, np.column_stack([starts, ends])[live], rises[live], np.ones(live.sum()))
 
-    wrapped = radians(psi).ravel()
-    cycles = np.rint((radians(guide).ravel()[roots] + offsets - wrapped) / CYCLE)
+    wrapped, smooth = radians(psi).ravel(), radians(guide).ravel()
+    cycles = np.rint((smooth[roots] + offsets - smooth) / CYCLE) + np.rint((smooth - wrapped) / CYCLE)
     return np.where(valid, assemble_congruent(wrapped, cycles, roots).reshape(psi.shape), np.nan)

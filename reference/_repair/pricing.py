@@ -12,8 +12,6 @@ from scipy import ndimage
 
 from ..._definitions.fitted import FITTED, Model, Pricing
 from ..._definitions.repair import (
-    BLOCKED,
-    BRIDGE_WEIGHT,
     COST_SCALE,
     HIGHEST_COST,
     LEAST_WEIGHT,
@@ -26,8 +24,8 @@ from .._tiled.differences import Floats, Integers, radians, wrap
 from .squares import Flags, Phasors, by_pixel, following, ramp, square_sums, steps, twists
 
 
-def pixel_trust(guide: Guide, valid: Flags, weights: NDArray[Any] | None) -> Floats:
-    weight = np.where(valid, 1 if weights is None else weights + LEAST_WEIGHT, BRIDGE_WEIGHT)
+def pixel_trust(guide: Guide, valid: Flags, weights: NDArray[Any] | None, of_bridge: float) -> Floats:
+    weight = np.where(valid, 1 if weights is None else weights + LEAST_WEIGHT, of_bridge)
     return weight if guide.evidence is None else weight * guide.evidence
 
 
@@ -85,15 +83,13 @@ def edge_costs(
     A cut follows the rim of a hole for nothing, and has no business inside.
     """
     live, phase = valid | bridge, radians(guide.phase)
-    z, trust = live * np.exp(1j * phase), pixel_trust(guide, valid, weights)
+    z, trust = live * np.exp(1j * phase), pixel_trust(guide, valid, weights, pricing.bridge)
     model, sharpness = local_model(z, pricing), local_sharpness(z, pricing)
     costs = []
     for axis in 1, 0:
-        both = np.minimum(trust, following(trust, axis))
-        at_border = np.isin(np.indices(z.shape)[1 - axis], [0, z.shape[1 - axis] - 1])
-        factor = COST_SCALE * both * (1 + pricing.border * both**2 * at_border)
+        factor = COST_SCALE * np.minimum(trust, following(trust, axis))
         cost = cycle_costs(steps(z, axis), wrap(following(phase, axis) - phase), axis, model, sharpness)
         whole = np.minimum(1 + np.floor(factor[..., None] * cost), HIGHEST_COST)
         ends = (1 * live + following(live, axis))[..., None]
-        costs.append(np.select([ends == 2, ends == 1], [whole, 0], BLOCKED))
+        costs.append(np.select([ends == 2, ends == 1], [whole, 0], HIGHEST_COST))
     return np.array(costs, np.int64)

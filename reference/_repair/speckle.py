@@ -33,12 +33,7 @@ def discard_speckle(guide: Guide, valid: Flags, barren: Flags | None = None) -> 
         return guide
     flat = by_pixel(deep, SQUARE, valid.shape)
     phase = np.where(flat, 0, radians(guide.phase))
-    return Guide(
-        phase,
-        np.where(flat, 0.0, 1 if guide.evidence is None else guide.evidence),
-        residues(phase),
-        guide.faint,
-    )
+    return Guide(phase, np.where(flat, 0.0, 1 if guide.evidence is None else guide.evidence), residues(phase))
 
 
 def barren_squares(silent: Flags) -> Flags:

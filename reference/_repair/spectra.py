@@ -1,6 +1,6 @@
 """What stands out in the spectra of overlapping tiles.
 
-Tile (i, j) is centred on the pixel corner (i, j) · side / 2. It is weighted by a sine window on the way in
+Tile (i, j) is centred on the pixel corner (i, j) · TILE / 2. It is weighted by a sine window on the way in
 and again on the way out, and the squares of the windows add up to 1.
 """
 
@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, ndimage
 
 from ..._definitions.fitted import Scale
+from ..._definitions.repair import CUBIC, TILE
 from .._tiled.differences import Floats
 from .squares import Phasors, ramp
 
@@ -30,12 +31,12 @@ def overlap_and_add(tiles: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]
     return total[hop : hop + shape[0], hop : hop + shape[1]]
 
 
-def significant(z: Phasors, side: int, amounts: Floats, scale: Scale) -> tuple[Phasors, Floats]:
+def significant(z: Phasors, amounts: Floats, scale: Scale) -> tuple[Phasors, Floats]:
     """The sum of each tile's significant part, times its amount; and the share of its power that each keeps.
 
     Tiles are scaled to unit power, so a clean plane wave comes out with length 1 whatever its weight.
     """
-    hop = side // 2
+    side, hop = TILE, TILE // 2
     margins = [(hop, count * hop - size) for count, size in zip(amounts.shape, z.shape, strict=True)]
     spectra = fft.fft2(sliding_window_view(np.pad(z, margins), (side, side))[::hop, ::hop] * window(side))
     power = abs(spectra) ** 2 + 1e-20
@@ -45,3 +46,15 @@ def significant(z: Phasors, side: int, amounts: Floats, scale: Scale) -> tuple[P
     factors = amounts * ramp(kept, scale.chance, scale.chance) * hop / np.sqrt(mean)
     tiles = fft.ifft2(gains * spectra) * window(side) * factors[..., None, None]
     return overlap_and_add(tiles, z.shape), np.where(amounts > 0, kept, 0)
+
+
+def from_bins(bins: Phasors, shape: tuple[int, ...]) -> Phasors:
+    """Cubic interpolation from the centres of 2×2 bins to their pixels."""
+    for axis in 0, 1:
+        halves = [
+            ndimage.correlate1d(bins, taps, axis, mode="nearest") for taps in ([*CUBIC, 0], [0, *CUBIC[::-1]])
+        ]
+        bins = np.stack(halves, axis + 1).reshape(
+            -1 if axis == 0 else len(bins), bins.shape[1] if axis == 0 else -1
+        )
+    return bins[: shape[0], : shape[1]]

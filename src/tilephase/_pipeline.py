@@ -48,7 +48,7 @@ def repair_image(
     psi, valid, weights, _ = image
     stages, bridge = repairing(settings.backend), bool(settings.bridge)
     guide = stages.make_guide(psi, valid, weights, bridge, workers)
-    added = stages.find_cuts(guide, valid, weights, bridge, workers)
+    added = stages.find_cuts(guide, valid, weights, bridge)
     watch.lap("repair")
     phase = stages.integrate(psi, None if bridge else valid, guide.phase, added, workers)
     watch.lap("solve")

@@ -4,76 +4,107 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from repairs import cases, degenerate_cases, noisy_case, residues_left
+from scipy.optimize import linprog
 
-from tilephase._definitions.repair import HIGHEST_COST, PANELS
+from tilephase._definitions.fitted import FITTED
+from tilephase._definitions.repair import ALLOWANCE, GROUND, HIGHEST_COST, PANEL
 from tilephase._definitions.stages import Guide
 from tilephase.fast._repair import find_cuts, make_guide
 from tilephase.reference import residues
-from tilephase.reference._repair.flow import cancel_residues
+from tilephase.reference._repair.flow import Flow, cancel_residues
 from tilephase.reference._repair.pricing import edge_costs
+from tilephase.reference._repair.territories import Territories
 
-panel_sides = st.sampled_from([(), (3,), (4,), (8,), (3, 7), (4, 8), (12,), (16,), (16, 48)])
+panel_sides = st.sampled_from([3, 8, 12, PANEL])
+allowances = st.sampled_from([0, ALLOWANCE, 100])
 
 
-def compiled(charges, costs, panels=PANELS, workers=1):
-    """The fast flow, with the arguments of `cancel_residues`."""
-    entries = ((costs[..., 0] + 1) | (costs[..., 1] + 1) << 16).astype(np.uint32).reshape(-1)
-    guide = Guide(np.zeros(costs.shape[1:3], np.float32), None, charges)
-    added = find_cuts(guide, None, None, workers=workers, costs=entries, panels=panels)
+def compiled(charges, costs, panel=PANEL, allowance=ALLOWANCE):
+    """The fast flow, on given costs."""
+    _, height, width, _ = costs.shape
+    grid = np.zeros((height + 1, width, 4), np.uint32)
+    grid[1:, :, 2:] = np.moveaxis(costs[..., 0] << 16 | costs.sum(axis=-1) + 1, 0, -1)
+    guide = Guide(np.zeros((height, width), np.float32), None, charges)
+    added = find_cuts(guide, None, None, grid=grid, panel=panel, allowance=allowance)
     return np.zeros(costs.shape[:3], int) if added is None else added
 
 
-both_versions = pytest.mark.parametrize("cancel", [compiled, cancel_residues], ids=["fast", "reference"])
+def interpreted(charges, costs, panel=PANEL, allowance=ALLOWANCE):
+    return cancel_residues(charges, costs, FITTED.pricing.border, panel, allowance)
 
 
-def assert_flows_agree(case, panels):
+both_versions = pytest.mark.parametrize("cancel", [compiled, interpreted], ids=["fast", "reference"])
+
+
+def assert_flows_agree(case, *limits):
     """The raw phase serves as the guide, for its many residues."""
     guide = Guide(case.psi, None, residues(case.psi))
     costs = edge_costs(guide, case.live, case.weights, False)
-    added = compiled(guide.charges, costs, panels)
-    assert_array_equal(added, cancel_residues(guide.charges, costs, panels))
-    assert not residues_left(case.psi, added, case.live).any()
+    added = compiled(guide.charges, costs, *limits)
+    assert_array_equal(added, interpreted(guide.charges, costs, *limits))
+    assert not residues_left(case.psi, added).any()
 
 
-@given(cases(32), panel_sides)
-def test_fast_equals_reference(case, panels):
-    assert_flows_agree(case, panels)
+@given(cases(32), panel_sides, allowances)
+def test_fast_equals_reference(case, panel, allowance):
+    assert_flows_agree(case, panel, allowance)
 
 
 def test_fast_equals_reference_on_degenerate_shapes():
     for case in degenerate_cases():
-        assert_flows_agree(case, (4,))
+        assert_flows_agree(case, 4)
 
 
-@given(st.integers(0, 2**32), panel_sides, st.sampled_from([1, 3, 100, HIGHEST_COST]))
-def test_fast_equals_reference_on_any_costs_ties_included(seed, panels, highest):
+def random_network(seed, highest):
     rng = np.random.default_rng(seed)
     height, width = rng.integers(2, 28, 2)
     shape = height - 1, width - 1
     charges = rng.choice(np.int8([-2, -1, -1, 1, 1, 2]), shape) * (
         rng.random(shape) < rng.choice([0.03, 0.3])
     )
-    costs = rng.integers(0, highest + 1, (2, height, width, 2))
-    added = compiled(charges, costs, panels)
-    assert_array_equal(added, cancel_residues(charges, costs, panels))
+    return charges, rng.integers(0, highest + 1, (2, height, width, 2))
+
+
+@given(st.integers(0, 2**32), panel_sides, allowances, st.sampled_from([1, 3, 100, HIGHEST_COST]))
+def test_fast_equals_reference_on_any_costs_ties_included(seed, panel, allowance, highest):
+    charges, costs = random_network(seed, highest)
+    added = compiled(charges, costs, panel, allowance)
+    assert_array_equal(added, interpreted(charges, costs, panel, allowance))
     right, down = added[0, :, :-1], added[1, :-1]
     assert_array_equal(right[:-1] + down[:, 1:] - right[1:] - down[:, :-1], -charges)
 
 
-@given(cases(150), panel_sides)
-def test_no_residue_is_left_and_threads_change_nothing(case, panels):
+@pytest.mark.parametrize("seed", range(8))
+def test_the_flow_is_the_cheapest_over_its_hops(seed):
+    charges, costs = random_network(seed, 100)
+    charges[0, 0] = 1
+    territories = Territories(charges, costs, 12.0, PANEL)
+    flow = Flow(territories.hops(), territories.charges, costs)
+    flow.cancel_nearby(10**9)
+    balance = np.zeros((len(flow.excess), len(flow.prices)))
+    for column, (start, end) in enumerate(flow.prices):
+        balance[[start, end], column] = 1, -1
+    best = linprog(
+        list(flow.prices.values()), A_eq=balance[GROUND + 1 :], b_eq=territories.charges[GROUND + 1 :]
+    )
+    assert sum(price * max(flow.loads[arc], 0) for arc, price in flow.prices.items()) == pytest.approx(
+        best.fun
+    )
+
+
+@given(cases(150))
+def test_no_residue_is_left(case):
     guide = make_guide(*case)
-    added = find_cuts(guide, *case[1:], panels=panels)
+    added = find_cuts(guide, *case[1:])
     assert (added is None) == (not guide.charges.any())
-    assert_array_equal(find_cuts(guide, *case[1:], workers=3, panels=panels), added)
     if added is not None:
-        assert not residues_left(guide.phase, added, case.live).any()
+        assert not residues_left(guide.phase, added).any()
 
 
 def test_no_residue_is_left_in_noise_across_the_real_panels():
-    case = noisy_case(0, (PANELS[0] + 20, 2 * PANELS[-1] + 20), noise=30, holes=0.05)
-    guide, added, _ = case.repaired()
-    assert not residues_left(guide.phase, added, case.live).any()
+    case = noisy_case(0, (2 * PANEL + 20, 8 * PANEL + 20), noise=30, holes=0.05)
+    guide = Guide(case.psi, None, residues(case.psi))
+    assert not residues_left(case.psi, find_cuts(guide, *case[1:])).any()
 
 
 def in_a_row(charges, shape=(41, 60)):
@@ -91,20 +122,30 @@ def test_a_pair_is_cut_straight_and_a_lone_residue_to_the_nearest_border(cancel)
 
 
 @both_versions
-def test_a_resting_pair_wakes_to_let_a_charge_through(cancel):
+def test_a_resting_pair_gives_way_to_the_charges_on_either_side(cancel):
     """Only the row is passable, so the outer two can meet nowhere but through the inner pair."""
-    charges, costs = in_a_row({20: 1, 24: 1, 25: -1, 40: -1})
+    charges, costs = in_a_row({20: 1, 24: -1, 25: 1, 40: -1})
     costs[0] = costs[1, :, [0, -1]] = HIGHEST_COST
     added = cancel(charges, costs)
-    assert abs(added[1, 20, 20:42]).tolist() == [0, 1, 1, 1, 1, 2, *[1] * 15, 0]
-    assert np.count_nonzero(added) == 20
+    assert abs(added[1, 20, 20:42]).tolist() == [0, 1, 1, 1, 1, 0, *[1] * 15, 0]
+    assert np.count_nonzero(added) == 19
 
 
 @both_versions
-def test_a_line_is_paid_for_once_however_many_cycles_high(cancel):
-    added = cancel(*in_a_row({22: 1, 24: 1, 26: 1, 33: -1, 35: -1, 37: -1}))
-    assert abs(added[1, 20, 23:38]).tolist() == [1, 1, 2, 2, *[3] * 7, 2, 2, 1, 1]
-    assert np.count_nonzero(added) == 15
+@pytest.mark.parametrize("allowance", [0, ALLOWANCE])
+def test_cuts_follow_a_chain_of_residues_however_many_cycles_high(cancel, allowance):
+    """Straight cuts to the border would cross no more edges."""
+    chain = dict.fromkeys(range(20, 60, 2), 1) | dict.fromkeys(range(60, 100, 2), -1)
+    added = cancel(*in_a_row(chain, (41, 120)), allowance=allowance)
+    assert abs(added[1, 20, 21:99:2]).tolist() == [*range(1, 21), *range(19, 0, -1)]
+    assert np.count_nonzero(added) == 78
+
+
+@both_versions
+@pytest.mark.parametrize(("cost", "edges"), [(10, 4), (9000, 9)])
+def test_a_cut_pays_more_to_end_at_the_border_of_sound_phase(cancel, cost, edges):
+    charges, costs = in_a_row({20: 1, 29: -1}, (5, 60))
+    assert np.count_nonzero(cancel(charges, np.full_like(costs, cost))) == edges
 
 
 def test_no_residue_means_no_cuts():

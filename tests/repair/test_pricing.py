@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from phases import vortices
 from repairs import Case, cases, degenerate_cases, noisy_case
 
-from tilephase._definitions.repair import BLOCKED, STILL
+from tilephase._definitions.repair import HIGHEST_COST, STILL
 from tilephase._definitions.stages import Guide
 from tilephase.fast._repair import find_cuts, make_guide
 from tilephase.reference import residues
@@ -20,29 +20,25 @@ ALL = np.ones(SHAPE, bool)
 
 def prices_asked(guide, case):
     """What the fast flow priced, in the reference's form, with -1 where it did not; and its cuts."""
-    entries = np.zeros(2 * case.psi.size, np.uint32)
-    added = find_cuts(guide, *case[1:], costs=entries)
-    halves = np.stack([entries & 0xFFFF, entries >> 16], axis=-1).astype(int)
-    return halves.reshape(2, *case.psi.shape, 2) - 1, added
+    grid = np.zeros((len(case.psi) + 1, case.psi.shape[1], 4), np.uint32)
+    added = find_cuts(guide, *case[1:], grid=grid)
+    prices = np.moveaxis(grid[1:, :, 2:], -1, 0).astype(int)
+    more = prices >> 16
+    return np.where(prices[..., None] > 0, np.stack([more, (prices & 0xFFFF) - 1 - more], axis=-1), -1), added
 
 
 def assert_prices_agree(case):
     guide = make_guide(*case)
-    costs, added = prices_asked(guide, case)
+    costs, _ = prices_asked(guide, case)
     valid = np.ones(case.psi.shape, bool) if case.valid is None else case.valid
     # The kernels' sines are good to 1e-4, so a cell that near the threshold may count as still or not.
     with patch.object(pricing, "STILL", STILL - 5e-4):
         least = edge_costs(guide, valid, case.weights, case.bridge)
     with patch.object(pricing, "STILL", STILL + 5e-4):
         expected = edge_costs(guide, valid, case.weights, case.bridge)
-    # A cut edge is free from then on, so its first price is gone.
-    asked = costs > 0
+    asked = costs >= 0
     assert_allclose(costs[asked], costs.clip(least, expected)[asked], rtol=0.01, atol=1)
-    assert ((costs == BLOCKED) == (expected == BLOCKED))[asked].all()
-    if added is not None:
-        assert not costs[added != 0].any()
-        uncut = (costs >= 0) & (added == 0)[..., None]
-        assert not costs[uncut & (expected == 0)].any()
+    assert ((costs == 0) == (expected == 0))[asked].all()
     return np.count_nonzero(asked)
 
 
@@ -91,15 +87,9 @@ def test_cost_is_in_proportion_to_weight_and_evidence():
     assert_allclose(costs_of(flat, weights=half, evidence=half)[:, 24, 24], full / 4, rtol=0.05)
 
 
-def test_a_cut_pays_more_to_end_at_the_border():
-    costs = costs_of(np.zeros(SHAPE))
-    assert (costs[0, [0, -1], 24] > 2 * costs[0, 24, 24]).all()
-    assert (costs[1, 24, [0, -1]] > 2 * costs[1, 24, 24]).all()
-
-
 def test_a_hole_has_a_free_rim_and_is_closed_unless_bridged():
     valid = abs(np.indices(SHAPE) - 24).max(axis=0) > 5
     across = costs_of(np.zeros(SHAPE), valid)[0, 24, :, 0]
-    assert across[[18, 24, 29]].tolist() == [0, BLOCKED, 0]
+    assert across[[18, 24, 29]].tolist() == [0, HIGHEST_COST, 0]
     bridged = costs_of(np.zeros(SHAPE), valid, bridge=True)[0, 24, :, 0]
     assert 0 < bridged[24] < 0.2 * bridged[5]

@@ -6,28 +6,26 @@ from numpy.testing import assert_allclose, assert_array_equal
 from repairs import speckle
 
 from tilephase._definitions.fitted import Scale
-from tilephase._definitions.repair import NARROW, SQUARE, WIDE
+from tilephase._definitions.repair import SQUARE, TILE
 from tilephase.fast._repair.spectra import add_significant
 from tilephase.fast._tiled.dct import aligned_empty
 from tilephase.reference._repair.spectra import significant
 
 SCALE = Scale(threshold=4.0, chance=0.05)
 
-both_sides = pytest.mark.parametrize("side", [NARROW, WIDE])
+
+def tiles_of(shape):
+    return tuple(-(-size // SQUARE) * 2 * SQUARE // TILE + 1 for size in shape)
 
 
-def tiles_of(shape, side):
-    return tuple(-(-size // SQUARE) * 2 * SQUARE // side + 1 for size in shape)
-
-
-def compiled(z, side, amounts, scale, workers=1):
+def compiled(z, amounts, scale, workers=1):
     """`add_significant` with the arguments and results of `significant`."""
     shape = 2, *((-(-size // SQUARE) + 2) * SQUARE for size in z.shape)
     inside = np.s_[:, SQUARE : SQUARE + z.shape[0], SQUARE : SQUARE + z.shape[1]]
     frame, total = aligned_empty(np.prod(shape)), aligned_empty(np.prod(shape))
     frame[:] = total[:] = 0
     frame.reshape(shape)[inside] = z.real, z.imag
-    kept = add_significant(frame, shape[2], side, amounts.astype(np.float32), scale, total, workers)
+    kept = add_significant(frame, shape[2], SQUARE, amounts.astype(np.float32), scale, total, workers)
     real, imag = total.reshape(shape)[inside]
     return real + 1j * imag, kept
 
@@ -37,44 +35,41 @@ def wave(shape, down=0.9, across=-2.1):
     return np.exp(1j * (down * y + across * x))
 
 
-@both_sides
 @given(st.integers(0, 2**32), st.tuples(*[st.integers(1, 70)] * 2), st.sampled_from([0.1, 1.0, 4.0]))
-def test_fast_equals_reference(side, seed, shape, noise):
+def test_fast_equals_reference(seed, shape, noise):
     rng = np.random.default_rng(seed)
     z = (wave(shape, *rng.uniform(-3, 3, 2)) + noise * speckle(rng, shape)) * (rng.random(shape) > 0.2)
-    amounts = rng.uniform(-0.5, 1, tiles_of(shape, side)).clip(0)
+    amounts = rng.uniform(-0.5, 1, tiles_of(shape)).clip(0)
     scale = Scale(rng.uniform(2, 6), rng.uniform(0.01, 0.1))
-    total, kept = compiled(z, side, amounts, scale)
-    expected_total, expected_kept = significant(z, side, amounts, scale)
+    total, kept = compiled(z, amounts, scale)
+    expected_total, expected_kept = significant(z, amounts, scale)
     assert_allclose(kept, expected_kept, atol=1e-4)
     assert_allclose(total, expected_total, atol=1e-3)
 
 
-@both_sides
-def test_threads_change_nothing(side):
+def test_threads_change_nothing():
     z = wave((150, 40)) + speckle(np.random.default_rng(0), (150, 40))
-    arguments = z, side, np.ones(tiles_of(z.shape, side)), SCALE
+    arguments = z, np.ones(tiles_of(z.shape)), SCALE
     for alone, shared in zip(compiled(*arguments), compiled(*arguments, workers=3), strict=True):
         assert_array_equal(shared, alone)
 
 
-@both_sides
 @pytest.mark.parametrize("sift", [compiled, significant])
 class TestWhatIsKept:
-    SHAPE, MIDDLE = (96, 96), np.s_[WIDE:-WIDE, WIDE:-WIDE]
+    SHAPE, MIDDLE = (96, 96), np.s_[SQUARE:-SQUARE, SQUARE:-SQUARE]
 
     @pytest.mark.parametrize("weight", [1, 0.05])
-    def test_a_plane_wave_has_length_one_whatever_its_weight(self, sift, side, weight):
-        total, kept = sift(weight * wave(self.SHAPE), side, np.ones(tiles_of(self.SHAPE, side)), SCALE)
+    def test_a_plane_wave_has_length_one_whatever_its_weight(self, sift, weight):
+        total, kept = sift(weight * wave(self.SHAPE), np.ones(tiles_of(self.SHAPE)), SCALE)
         assert abs(total - wave(self.SHAPE))[self.MIDDLE].max() < 0.2
         assert kept[2:-2, 2:-2].min() > 0.85
 
-    def test_a_wave_comes_out_of_stronger_noise(self, sift, side):
+    def test_a_wave_comes_out_of_stronger_noise(self, sift):
         z = wave(self.SHAPE) + 1.5 * speckle(np.random.default_rng(0), self.SHAPE)
-        total, _ = sift(z, side, np.ones(tiles_of(self.SHAPE, side)), SCALE)
+        total, _ = sift(z, np.ones(tiles_of(self.SHAPE)), SCALE)
         assert np.angle(total / wave(self.SHAPE))[self.MIDDLE].std() < 0.25
 
-    def test_white_noise_leaves_next_to_nothing(self, sift, side):
+    def test_white_noise_leaves_next_to_nothing(self, sift):
         z = speckle(np.random.default_rng(0), self.SHAPE)
-        total, _ = sift(z, side, np.ones(tiles_of(self.SHAPE, side)), SCALE)
+        total, _ = sift(z, np.ones(tiles_of(self.SHAPE)), SCALE)
         assert abs(total)[self.MIDDLE].mean() < 0.01

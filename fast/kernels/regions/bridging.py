@@ -4,8 +4,8 @@ A region is named by its first run (see shared/runs.py). Arrays by parcel are fl
 """
 
 import numpy as np
+from repair.cells import unsigned
 from shared.elementary import nearest_whole
-from shared.runs import join_alike
 
 from definitions.repair import LEAST_SAMPLE, PARCEL
 
@@ -20,9 +20,32 @@ RISE = 4
 RUN = 6
 
 
-# pythran export find_roots(int64[:], bool[:], int, int32[:])
-def find_roots(bounds, flags, width, roots):
-    join_alike(bounds, flags, width, roots)
+# pythran export mark_sound(float32[:], float32[:], uint8[:], (float, float, float, float, float, float), uint8[:])
+def mark_sound(evidence, weights, live, rule, sound):
+    """Flag the live pixels with enough evidence for their weight. Returns whether any live one has too little.
+
+    `weights` and `live` may be empty.
+    """
+    least, base, gain = np.float32(rule[0]), np.float32(rule[1]), np.float32(rule[2])
+    if len(weights) > 0:
+        # omp simd
+        for i in range(len(sound)):
+            sound[i] = np.int32((base + gain * weights[i]) * evidence[i] >= least)
+    else:
+        # omp simd
+        for i in range(len(sound)):
+            sound[i] = np.int32(evidence[i] >= least)
+    lacking = np.uint8(0)
+    if len(live) > 0:
+        # omp simd reduction(|:lacking)
+        for i in range(len(sound)):
+            sound[i] &= live[i]
+            lacking |= np.uint8(sound[i] ^ live[i])
+    else:
+        # omp simd reduction(|:lacking)
+        for i in range(len(sound)):
+            lacking |= np.uint8(sound[i] ^ np.uint8(1))
+    return lacking != 0
 
 
 # pythran export claim_parcels(int64[:], bool[:], int32[:], int, int32[:])
@@ -30,15 +53,15 @@ def claim_parcels(bounds, sound, roots, width, regions):
     """Fill in the region that each parcel speaks for. Returns whether they speak for more than one."""
     columns, counts = (width + PARCEL - 1) // PARCEL, np.zeros(len(regions), np.int32)
     regions[:] = UNSAMPLED
+    y, row = 0, 0
     for run in range(len(roots)):
+        if bounds[run] == row + width:
+            y, row = y + 1, row + width
         if sound[run]:
-            y = bounds[run] // width
-            start, stop = bounds[run] - y * width, bounds[run + 1] - y * width
-            for j in range(start // PARCEL, (stop - 1) // PARCEL + 1):
-                parcel = y // PARCEL * columns + j
-                regions[parcel] = (
-                    roots[run] if counts[parcel] == 0 or regions[parcel] == roots[run] else MIXED
-                )
+            start, stop, root = unsigned(bounds[run] - row), unsigned(bounds[run + 1] - row), int(roots[run])
+            for j in range(start // PARCEL, unsigned(stop - 1) // PARCEL + 1):
+                parcel = unsigned(unsigned(y) // PARCEL * columns + j)
+                regions[parcel] = root if (counts[parcel] == 0) | (regions[parcel] == root) else MIXED
                 counts[parcel] += min(stop, PARCEL * (j + 1)) - max(start, PARCEL * j)
     first, several = UNSAMPLED, False
     for parcel in range(len(regions)):
@@ -50,7 +73,6 @@ def claim_parcels(bounds, sound, roots, width, regions):
     return several
 
 
-# pythran export find_nearest(int32[:], int, int64[:])
 def find_nearest(regions, columns, nearest):
     """A key is a distance in its high half and a parcel in its low half, so the least key is the answer."""
     size, step = len(regions), 1 << 32
@@ -76,23 +98,23 @@ def take_sample(image, parcel, samples, above):
         return
     columns = (width + PARCEL - 1) // PARCEL
     top, left = PARCEL * (parcel // columns), PARCEL * (parcel % columns)
+    count, levels, ys, xs, rise_y, run_y, rise_x, run_x = 0, 0.0, 0, 0, 0.0, 0, 0.0, 0
     for y in range(top, min(top + PARCEL, len(phase) // width)):
-        for x in range(left, min(left + PARCEL, width)):
-            pixel = y * width + x
+        for x in range(min(PARCEL, width - left)):
+            pixel = unsigned(y * width + left + x)
             if sound[pixel]:
                 cycles = nearest_whole(np.float32((phase[pixel] - guide[pixel]) * (0.5 / np.pi)))
                 level = guide[pixel] + 2 * np.pi * cycles
-                samples[parcel, COUNT] += 1
-                samples[parcel, LEVEL] += level
-                samples[parcel, CENTRE] += y
-                samples[parcel, CENTRE + 1] += x
-                if y > top and sound[pixel - width]:
-                    samples[parcel, RISE] += level - above[x - left]
-                    samples[parcel, RUN] += 1
-                if x > left and sound[pixel - 1]:
-                    samples[parcel, RISE + 1] += level - above[x - left - 1]
-                    samples[parcel, RUN + 1] += 1
-                above[x - left] = level
+                count, levels, ys, xs = count + 1, levels + level, ys + y, xs + left + x
+                if y > top and sound[unsigned(pixel - width)]:
+                    rise_y, run_y = rise_y + level - above[x], run_y + 1
+                if x > 0 and sound[unsigned(pixel - 1)]:
+                    rise_x, run_x = rise_x + level - above[x - 1], run_x + 1
+                above[x] = level
+    samples[parcel, COUNT], samples[parcel, LEVEL] = count, levels
+    samples[parcel, CENTRE], samples[parcel, CENTRE + 1] = ys, xs
+    samples[parcel, RISE], samples[parcel, RISE + 1] = rise_y, rise_x
+    samples[parcel, RUN], samples[parcel, RUN + 1] = run_y, run_x
 
 
 def shore(image, regions, parcel, samples, above):
@@ -116,42 +138,53 @@ def shore(image, regions, parcel, samples, above):
     return level, y, x, rise_y / max(run_y, 1.0), rise_x / max(run_x, 1.0)
 
 
-# pythran export take_votes((float32[:], float32[:], bool[:], int), int32[:], int64[:], int64[:], float64[:], float64[:])
-# pythran export take_votes((float64[:], float32[:], bool[:], int), int32[:], int64[:], int64[:], float64[:], float64[:])
-def take_votes(image, regions, near, far, votes, weights):
-    """For each pair of parcels that face each other, the radians to add to the far one's region."""
+def cast_vote(image, regions, near, far, samples, above, tally):
+    """Two parcels that face each other say how many radians to add to the far one's region."""
+    a, b = shore(image, regions, near, samples, above), shore(image, regions, far, samples, above)
+    down, right = b[1] - a[1], b[2] - a[2]
+    vote = a[0] - b[0] + (down * (a[3] + b[3]) + right * (a[4] + b[4])) / 2
+    squared = down * down + right * right
+    weight = 1 / (squared * np.sqrt(squared))
+    tally[0] += weight
+    tally[1] += weight * vote
+    tally[2] += weight * vote * vote
+    tally[3] += weight * weight
+    tally[4] += weight * ((a[3] - b[3]) ** 2 + (a[4] - b[4]) ** 2)
+
+
+def verdict(tally, rule):
+    """The cycles that the votes ask for, or 0 if they are not sure of them."""
+    certainty, drift, bending = rule[3], rule[4], rule[5]
+    support, mean = tally[0], tally[1] / tally[0]
+    scatter = (tally[2] / support - mean * mean) * np.sqrt(tally[3]) / support
+    variance = scatter + (drift * tally[3] / support + bending * tally[4]) / support**2
+    cycles = np.rint(mean / (2 * np.pi))
+    return cycles if mean**2 - (mean - 2 * np.pi * cycles) ** 2 > certainty * variance else 0.0
+
+
+# pythran export take_votes((float32[:], float32[:], bool[:], int), int32[:], (float, float, float, float, float, float), int64[:])
+# pythran export take_votes((float64[:], float32[:], bool[:], int), int32[:], (float, float, float, float, float, float), int64[:])
+def take_votes(image, regions, rule, nearest):
+    """For each two regions that face each other, in order: both, the cycles to add to the second, and the support.
+
+    Fills in the sampled parcel that is nearest to each.
+    """
+    columns = (image[3] + PARCEL - 1) // PARCEL
+    find_nearest(regions, columns, nearest)
     samples, above = np.zeros((len(regions), RUN + 2)), np.zeros(PARCEL)
-    for pair in range(len(near)):
-        a, b = (
-            shore(image, regions, near[pair], samples, above),
-            shore(image, regions, far[pair], samples, above),
-        )
-        down, right = b[1] - a[1], b[2] - a[2]
-        votes[pair] = a[0] - b[0] + (down * (a[3] + b[3]) + right * (a[4] + b[4])) / 2
-        weights[pair] = (down * down + right * right) ** -1.5
-
-
-def shift_span(psi, phase, start, stop, shift):
-    first, more = abs(start), np.float32(shift)
-    # omp simd
-    for x in range(stop - start if shift != 0 else 0):
-        cycles = nearest_whole(np.float32(phase[first + x] - psi[first + x]) * np.float32(0.5 / np.pi))
-        phase[first + x] = psi[first + x] + 2 * np.pi * (cycles + more)
-
-
-# pythran export shift_runs(float32[:], float32[:], int, int64[:], int64[:], bool[:], int64[:])
-# pythran export shift_runs(float64[:], float64[:], int, int64[:], int64[:], bool[:], int64[:])
-def shift_runs(psi, phase, width, bounds, shifts, loose, by_parcel):
-    """Add to each run its cycles and, if it is loose, those of the parcels that it passes through."""
-    columns = (width + PARCEL - 1) // PARCEL
-    for run in range(len(shifts)):
-        if not loose[run]:
-            shift_span(psi, phase, bounds[run], bounds[run + 1], shifts[run])
-            continue
-        y = bounds[run] // width
-        start, stop = bounds[run] - y * width, bounds[run + 1] - y * width
-        for j in range(start // PARCEL, (stop - 1) // PARCEL + 1):
-            shift = shifts[run] + by_parcel[y // PARCEL * columns + j]
-            shift_span(
-                psi, phase, y * width + max(start, PARCEL * j), y * width + min(stop, PARCEL * (j + 1)), shift
-            )
+    tallies = {0: [0.0]}
+    tallies.clear()  # Pythran learns the type of a dictionary from what it first holds
+    for stride in [1, columns] if columns > 1 else [1]:
+        for parcel in range(len(regions) - stride):
+            a, b = int(nearest[parcel]), int(nearest[parcel + stride])
+            if regions[a] != regions[b] and (stride == columns or (parcel + 1) % columns != 0):
+                near, far = (a, b) if regions[a] < regions[b] else (b, a)
+                key = int(regions[near]) << 32 | int(regions[far])
+                if key not in tallies:
+                    tallies[key] = [0.0] * 5
+                cast_vote(image, regions, near, far, samples, above, tallies[key])
+    table = np.empty((len(tallies), 4))
+    for place, pair in enumerate(sorted(tallies.keys())):
+        table[place, 0], table[place, 1] = pair >> 32, pair & 0xFFFFFFFF
+        table[place, 2], table[place, 3] = verdict(tallies[pair], rule), tallies[pair][0]
+    return table

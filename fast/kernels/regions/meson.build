@@ -1,5 +1,6 @@
 kernel_sources += files(
   'islands.py',
+  'anchoring.py',
   'bridging.py',
   'labels.py',
   'levelling.py',

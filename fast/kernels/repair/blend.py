@@ -1,126 +1,134 @@
-"""Add up the parts of the guide. See reference/_repair/guide.py; guide.py and spectra.py have the layouts."""
+"""Add up the parts of the guide, a row at a time. See reference/_repair/guide.py.
+
+lines.py says what an image and a line are, and spectra.py what a frame is.
+"""
 
 import numpy as np
-from repair.fill import add_pyramid
-from repair.window import tile_sum
-from shared.elementary import ONE, ZERO, angle, as_turns, smaller
+from repair.cells import unsigned
+from repair.lines import load_phasors, mask, runs_in
+from shared.elementary import ONE, angle, as_turns, smaller
 
-from definitions.repair import FAINT_REACH, PARCEL, SQUARE
+from definitions.repair import CUBIC, SQUARE
 
-# Scratch: two planes of one square, and then lines of its width.
-REAL = 0
-IMAG = SQUARE * SQUARE
-FILLS = 2 * IMAG  # for four rows of parcels, the fill's real and imaginary parts
-TENTS = FILLS + 8 * SQUARE  # the weights of four columns of parcels
-RISING = TENTS + 4 * SQUARE  # the square of the window that rises across a square
-
-
-# pythran export find_faint(complex64[:, :] order(C), float, bool[:, :] order(C))
-def find_faint(parcels, significance, faint):
-    """From the sums over parcels, by running sums down the columns and along the rows."""
-    rows, columns = parcels.shape
-    side = 2 * FAINT_REACH + 1
-    units, sums = (
-        np.zeros((rows + 2 * side, columns), np.complex128),
-        np.zeros(columns + 2 * side, np.complex128),
-    )
-    for y in range(rows + FAINT_REACH):
-        for x in range(columns):
-            if y < rows:
-                real, imag = float(parcels[y, x].real), float(parcels[y, x].imag)
-                units[y + side, x] = complex(real, imag) * (1 / (np.sqrt(real * real + imag * imag) + 1e-18))
-            sums[x + side] += units[y + side, x] - units[y, x]
-        total = 0j
-        for x in range(columns + FAINT_REACH if y >= FAINT_REACH else 0):
-            total += sums[x + side] - sums[x]
-            if x >= FAINT_REACH:
-                power = total.real * total.real + total.imag * total.imag
-                faint[y - FAINT_REACH, x - FAINT_REACH] = power > significance * side * side
+BINS = SQUARE // 2
+FAR_BEHIND = np.float32(CUBIC[0])
+BEHIND = np.float32(CUBIC[1])
+OWN = np.float32(CUBIC[2])
+AHEAD = np.float32(CUBIC[3])
 
 
-# pythran export blur(complex64[:, :] order(C), float)
-def blur(parcels, widening):
-    add_pyramid(parcels, widening)
+def interpolate(a, b, c, d):
+    """At a quarter of the way from c back to b."""
+    return (FAR_BEHIND * a + BEHIND * b) + (OWN * c + AHEAD * d)
 
 
-def mix_tents(planes, first, amplitude, a, b, c, d):
+def enlarge(frame, corner, pitch, shape, y, left, count, lines, line, scratch):
+    """Interpolate a plane of bins to part of a row of pixels. The bins at the border go on beyond it."""
+    last_row, last = (shape[0] - 1) >> 1, (shape[1] - 1) >> 1
+    own, onward = y >> 1, 1 - 2 * (y & 1)
+    start = corner + (left >> 1) - 2
+    a = unsigned(start + min(max(own - 2 * onward, 0), last_row) * pitch)
+    b = unsigned(start + min(max(own - onward, 0), last_row) * pitch)
+    c = unsigned(start + own * pitch)
+    d = unsigned(start + min(max(own + onward, 0), last_row) * pitch)
+    bins, target = unsigned(scratch), unsigned(line)
     # omp simd
-    for x in range(SQUARE):
-        left = a * planes[TENTS + x] + b * planes[TENTS + SQUARE + x]
-        planes[first + x] = amplitude * (
-            left + c * planes[TENTS + 2 * SQUARE + x] + d * planes[TENTS + 3 * SQUARE + x]
-        )
+    for x in range((count >> 1) + 8):
+        lines[bins + x] = interpolate(frame[a + x], frame[b + x], frame[c + x], frame[d + x])
+    if left == 0:
+        lines[bins] = lines[bins + 1] = lines[bins + 2]
+    end = last - (left >> 1) + 2
+    if end < (count >> 1) + 4:
+        lines[bins + end + 1] = lines[bins + end + 2] = lines[bins + end]
+    # omp simd
+    for x in range(count >> 1):
+        k = bins + x
+        lines[target + 2 * x] = interpolate(lines[k], lines[k + 1], lines[k + 2], lines[k + 3])
+        lines[target + 2 * x + 1] = interpolate(lines[k + 4], lines[k + 3], lines[k + 2], lines[k + 1])
 
 
-def spread_fill(parcels, row, column, amplitude, planes):
-    """Interpolate along x the four rows of parcels that reach into a square."""
-    last = parcels.shape[1] - 1
-    for i in range(4):
-        y = min(max(row + i - 1, 0), parcels.shape[0] - 1)
-        first = abs(FILLS + 2 * SQUARE * i)
-        a, b = parcels[y, max(column - 1, 0)], parcels[y, column]
-        c, d = parcels[y, min(column + 1, last)], parcels[y, min(column + 2, last)]
-        mix_tents(planes, first, amplitude, a.real, b.real, c.real, d.real)
-        mix_tents(planes, first + SQUARE, amplitude, a.imag, b.imag, c.imag, d.imag)
+def add_line(frame, place, count, lines, line):
+    source, target = unsigned(place), unsigned(line)
+    # omp simd
+    for x in range(count):
+        lines[target + x] += frame[source + x]
 
 
-def blend_square(z, total, corner, pitch, shares, bridged, planes):
-    """Leave the guide's angles in REAL and their evidence in IMAG. `shares` are those at the four corners."""
-    gap = abs(len(z) // 2)
-    for y in range(SQUARE):
-        source, target = abs(corner + y * pitch), abs(SQUARE * y)
-        left: np.float32 = shares[0] + planes[RISING + y] * (shares[2] - shares[0])
-        rise: np.float32 = shares[1] + planes[RISING + y] * (shares[3] - shares[1]) - left
-        fill = abs(FILLS + 2 * SQUARE * ((y + 4) >> 3))
-        lower = np.float32((((y + 4) & 7) + 0.5) / PARCEL)
+def spread_raw(noisy, i, left, count, rising, lines, line):
+    """The share of the raw phase along the line through the centres of a row of wide tiles."""
+    for j in range(left // SQUARE, (left + count) // SQUARE):
+        target = unsigned(line + SQUARE * j)
+        near: np.float32 = ONE - noisy[i, j]
+        rise: np.float32 = noisy[i, j] - noisy[i, j + 1]
         # omp simd
         for x in range(SQUARE):
-            a = z[source + x]
-            b = z[source + gap + x]
-            power = a * a + b * b
-            present: np.float32 = ONE if power > ZERO else ZERO
-            raw: np.float32 = present * (ONE - left - rise * planes[RISING + x])
-            unit: np.float32 = raw / np.sqrt(power + np.float32(1e-12))
-            far = (ONE - raw) * lower
-            near = (ONE - raw) * (ONE - lower)
-            real: np.float32 = (
-                total[source + x] + unit * a + near * planes[fill + x] + far * planes[fill + 2 * SQUARE + x]
-            )
-            imag: np.float32 = total[source + gap + x] + unit * b + near * planes[fill + SQUARE + x]
-            imag += far * planes[fill + 3 * SQUARE + x]
-            live: np.float32 = present if present > bridged else bridged
-            planes[REAL + target + x] = live * angle(real, imag)
-            planes[IMAG + target + x] = live * smaller(np.sqrt(real * real + imag * imag), ONE)
+            lines[target + x] = near + rise * rising[x]
 
 
-# pythran export blend((float32[:], uint8[:], float32[:], int), float32[:], float32[:], float32[:, :] order(C), float32[:, :] order(C), complex64[:, :] order(C), float, bool, int, int, float32[:], float32[:])
-def blend(image, z, total, amounts, filtered, parcels, amplitude, bridge, start, stop, guide, evidence):
-    """Write the guide and its evidence, for the rows of squares from `start` to `stop`."""
+def add_raw(lines, line, step, count, lower):
+    """The lines are: the sum, real and imaginary; the raw phasors, likewise; their shares above and below."""
+    first, apart = unsigned(line), unsigned(step)
+    # omp simd
+    for x in range(count):
+        above = lines[first + 4 * apart + x]
+        share = above + lower * (lines[first + 5 * apart + x] - above)
+        lines[first + x] += share * lines[first + 2 * apart + x]
+        lines[first + apart + x] += share * lines[first + 3 * apart + x]
+
+
+def write_sum(lines, line, step, pixel, count, guide, evidence):
+    first, apart, target = unsigned(line), unsigned(step), unsigned(pixel)
+    # omp simd
+    for x in range(count):
+        real = lines[first + x]
+        imag = lines[first + apart + x]
+        guide[target + x] = angle(real, imag)
+        evidence[target + x] = smaller(np.sqrt(real * real + imag * imag), ONE)
+
+
+def write_raw(psi, start, stop, guide, evidence):
+    first = unsigned(start)
+    # omp simd
+    for x in range(stop - start):
+        guide[first + x] = as_turns(psi[first + x]) * np.float32(2 * np.pi)
+        evidence[first + x] = ONE
+
+
+# pythran export blend((float32[:], uint8[:], float32[:], int), float32[:], float32[:], float32[:, :] order(C), bool[:, :, :] order(C), bool, int, int, float32[:], float32[:])
+def blend(image, wide, narrow, noisy, kinds, bridge, start, stop, guide, evidence):
+    """Write the guide and its evidence, for the rows of squares from `start` to `stop`.
+
+    `kinds` flags the squares that are blended, those with narrow tiles, and those that are partly raw.
+    """
     psi, valid, _, width = image
-    height, pitch = len(psi) // width, SQUARE * (amounts.shape[1] + 1)
-    planes = np.zeros(RISING + SQUARE, np.float32)
-    for x in range(len(planes) - RISING):
-        planes[RISING + x] = np.sin(np.pi * (x + 0.5) / (2 * SQUARE)) ** 2
-        for tent in range(4):
-            planes[TENTS + SQUARE * tent + x] = max(1 - abs((x + 0.5) / PARCEL + 0.5 - tent), 0.0)
+    height, pitch = len(psi) // width, SQUARE * kinds.shape[2]
+    step = pitch + 8
+    lines, rising = np.zeros(7 * step, np.float32), np.empty(SQUARE, np.float32)
+    for x in range(len(rising)):
+        rising[x] = np.sin(np.pi * (x + 0.5) / (2 * SQUARE)) ** 2
     for i in range(start, stop):
-        first, rows = abs(SQUARE * i * width), min(SQUARE, height - SQUARE * i)
-        # omp simd
-        for k in range(rows * width):
-            guide[first + k] = as_turns(psi[first + k]) * np.float32(2 * np.pi)
-            evidence[first + k] = ONE
-        for j in range(amounts.shape[1] - 1):
-            left = first + SQUARE * j
-            # With no tile over it, a square is all valid or all invalid, if it is to be bridged.
-            if tile_sum(amounts, i, j) > 0 or (bridge and len(valid) > 0 and valid[left] == 0):
-                spread_fill(parcels, 2 * i, 2 * j, np.float32(amplitude), planes)
-                shares = filtered[i, j], filtered[i, j + 1], filtered[i + 1, j], filtered[i + 1, j + 1]
-                blend_square(
-                    z, total, SQUARE * ((i + 1) * pitch + j + 1), pitch, shares, np.float32(bridge), planes
-                )
-                for y in range(rows):
-                    source, target = abs(SQUARE * y), abs(left + y * width)
-                    # omp simd
-                    for x in range(min(SQUARE, width - SQUARE * j)):
-                        guide[target + x] = planes[REAL + source + x]
-                        evidence[target + x] = planes[IMAG + source + x]
+        blended, detailed, raw = runs_in(kinds[0], i + 1), runs_in(kinds[1], i + 1), runs_in(kinds[2], i + 1)
+        for left, count in raw:
+            spread_raw(noisy, i, left, count, rising, lines, 4 * step)
+            spread_raw(noisy, i + 1, left, count, rising, lines, 5 * step)
+        for y in range(SQUARE * i, min(SQUARE * (i + 1), height)):
+            for part in range(min(2, step)):
+                corner = part * (len(wide) >> 1) + BINS * (pitch // 2 + 1)
+                for left, count in blended:
+                    line = part * step + left
+                    enlarge(wide, corner, pitch // 2, (height, width), y, left, count, lines, line, 6 * step)
+                for left, count in detailed:
+                    place = part * (len(narrow) >> 1) + (SQUARE + y) * pitch + SQUARE + left
+                    add_line(narrow, place, count, lines, part * step + left)
+            for left, count in raw:
+                inside = min(count, width - left)
+                load_phasors(psi, valid, y * width + left, inside, lines, 2 * step + left, 3 * step + left)
+                add_raw(lines, left, step, inside, rising[y - SQUARE * i])
+            done = y * width
+            for left, count in blended:
+                write_raw(psi, done, y * width + left, guide, evidence)
+                done = y * width + min(left + count, width)
+                write_sum(lines, left, step, y * width + left, done - y * width - left, guide, evidence)
+            write_raw(psi, done, (y + 1) * width, guide, evidence)
+            mask(valid, y * width, 0 if bridge else width, guide, y * width)
+            mask(valid, y * width, 0 if bridge else width, evidence, y * width)

@@ -1,6 +1,11 @@
 """The pyramid of blurred phasors. See reference/_repair/fill.py."""
 
 import numpy as np
+from repair.cells import unsigned
+
+from definitions.repair import FAINT_REACH, PARCEL, SQUARE
+
+BINS = SQUARE // 2
 
 
 def neighbour(index, size):
@@ -31,3 +36,77 @@ def add_pyramid(sums, widening):
         for x in range(sums.shape[1]):
             real, imag = float(sums[y, x].real), float(sums[y, x].imag)
             sums[y, x] *= np.float32(1 / (np.sqrt(real * real + imag * imag) + 1e-18))
+
+
+def widen(parcels, row, amplitude, lines, first, step):
+    """Interpolate a row of parcels to its columns of bins, from two before the first."""
+    last = parcels.shape[1] - 1
+    for j in range(last + 2):
+        near = parcels[row, min(max(j - 1, 0), last)] * np.float32(amplitude)
+        rise = parcels[row, min(j, last)] * np.float32(amplitude) - near
+        for x in range(4):
+            lines[unsigned(first + 4 * j) + x] = near.real + rise.real * np.float32((x + 0.5) / 4)
+            lines[unsigned(first + step + 4 * j) + x] = near.imag + rise.imag * np.float32((x + 0.5) / 4)
+
+
+# pythran export add_fill(complex64[:, :] order(C), float, float, float32[:], int)
+def add_fill(sums, widening, amplitude, frame, pitch):
+    """Add the blur of the sums over parcels to a frame of bins (see spectra.py)."""
+    parcels = sums.copy()
+    add_pyramid(parcels, widening)
+    rows, count = len(parcels), 4 * parcels.shape[1]
+    step = count + 4
+    lines = np.empty(4 * step, np.float32)
+    widen(parcels, 0, amplitude, lines, 2 * step, step)
+    for i in range(rows + 1):
+        upper, lower = 2 * step * (~i & 1), 2 * step * (i & 1)
+        widen(parcels, min(i, rows - 1), amplitude, lines, lower, step)
+        for y in range(max(4 * i - 2, 0), min(4 * i + 2, 4 * rows)):
+            share = np.float32((y - 4 * i + 2.5) / 4)
+            for part in range(min(2, step)):
+                target = unsigned(part * (len(frame) >> 1) + (BINS + y) * pitch + BINS)
+                above, below = unsigned(upper + part * step + 2), unsigned(lower + part * step + 2)
+                # omp simd
+                for x in range(count):
+                    frame[target + x] += lines[above + x] + share * (lines[below + x] - lines[above + x])
+
+
+def window_sums(values, before, after):
+    """Along each row, from `before` places back to `after` places on; transposed."""
+    rows, columns = values.shape
+    sums = np.empty((columns, rows), values.dtype)
+    for y in range(rows):
+        total = values[y, 0] * 0
+        for x in range(-after, columns):
+            if x + after < columns:
+                total += values[y, unsigned(x + after)]
+            if x > before:
+                total -= values[y, unsigned(x - before - 1)]
+            if x >= 0:
+                sums[unsigned(x), y] = total
+    return sums
+
+
+# pythran export find_barren(complex64[:, :] order(C), float32[:, :] order(C), float, float, int, bool[:, :] order(C))
+def find_barren(parcels, evidence, least, significance, reach, barren):
+    """Flag the squares around which no parcel has evidence, nor a faint signal. `barren` starts unset."""
+    rows, columns = parcels.shape
+    units, heard = np.zeros((rows, columns), np.complex128), np.ones((rows, columns), np.int64)
+    weak = 0
+    for y in range(rows):
+        for x in range(columns):
+            if evidence[PARCEL * y, PARCEL * x] < np.float32(least):
+                real, imag = float(parcels[y, x].real), float(parcels[y, x].imag)
+                units[y, x] = complex(real, imag) * (1 / (np.sqrt(real * real + imag * imag) + 1e-18))
+                heard[y, x] = 0
+                weak += 1
+    if weak > 0:
+        sums = window_sums(window_sums(units, FAINT_REACH, FAINT_REACH), FAINT_REACH, FAINT_REACH)
+        for y in range(rows):
+            for x in range(columns):
+                power = sums[y, x].real * sums[y, x].real + sums[y, x].imag * sums[y, x].imag
+                heard[y, x] |= int(power > significance * (2 * FAINT_REACH + 1) ** 2)
+        near = window_sums(window_sums(heard, reach, reach + 1), reach, reach + 1)
+        for i in range(barren.shape[0]):
+            for j in range(barren.shape[1]):
+                barren[i, j] = near[2 * i, 2 * j] == 0

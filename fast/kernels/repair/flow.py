@@ -1,199 +1,212 @@
-"""Grow the forest of cuts. reference/_repair/flow.py explains it, and pricing.py the edges and `terms`.
+"""The cheapest flow over the hops between territories, and its cuts. See reference/_repair/flow.py.
 
-Cell `(y + 1) * W + x` has pixel (y, x) as its upper left corner. The first and last rows of cells and the
-last column lie beyond the image; that column also serves as the one to the left of the next row.
-
-A move is `cell << 3 | again << 2 | direction`, and its key on the frontier is `time << TIME_SHIFT | move`.
+Each hop is two arcs, from its first territory and to it. No arc is in the first two rows, so 0 stands for none.
 """
 
 import numpy as np
-from repair.calendar import LISTS, NOW, SPARE, TIME_SHIFT, next_due, schedule
-from repair.pricing import price_square, scratch_planes
+from repair.cells import change_of, edge_of, end_of, start_of, unsigned, way_home
+from repair.contacts import LENGTH_SHIFT, root_of
 
-from definitions.repair import BLOCKED, FIRST_TERRITORY, FREE, GROUND, LATEST, WALL
+from definitions.repair import DEAREST_HOP, FIRST_TERRITORY, GROUND, REACH
 
-AGAIN = 4
-MOVE = (1 << TIME_SHIFT) - 1
-CUT = 1 << 16 | 1  # the entry in `costs` of an edge that is free both ways
+# The columns of `nodes` and of `arcs`. Both are flat, four to a row, and each names the other's rows by place.
+EXCESS = 0
+FIRST_ARC = 1
+POTENTIAL = 2
+DISTANCE = 3
 
-# The columns of `clusters`, which has 8 so that no row straddles two cache lines. The first four count only at a root.
-PARENT = 0
-CHARGE = 1
-RESTING_SINCE = 2
-WAITING = 3  # its last waiting move, from 1
-DEGREE = 4
-MEETINGS = 5  # the numbers of its meetings, combined by exclusive or: with one left, that is it
-LOAD = 6
+TARGET = 0
+NEXT_ARC = 1
+COST = 2
+LOAD = 3
+BACK = 4  # an exclusive or with this turns an arc round
 
-
-def stride(direction, width):
-    reach = 1 if direction & 1 else width
-    return reach if direction & 2 else -reach
+UNREACHED = 1 << 62
 
 
-def edge_of(cell, direction, width, size):
-    return cell - width + max(stride(direction, width), 0) + (direction & 1) * size
+def precedes(heap, place, key, arc):
+    """The heap has a key and an arc for each place, and its root is at place 1."""
+    return (heap[2 * place] < key) | ((heap[2 * place] == key) & (heap[2 * place + 1] < arc))
 
 
-def change_of(direction):
-    """The cycles that a positive charge adds to the edge."""
-    return ((direction + 1) & 2) - 1
+def sift_up(heap, hole, key, arc):
+    place: int = unsigned(hole)
+    while place > 1 and not precedes(heap, place >> 1, key, arc):
+        heap[2 * place] = heap[place & ~1]
+        heap[2 * place + 1] = heap[place | 1]
+        place >>= 1
+    heap[2 * place] = key
+    heap[2 * place + 1] = arc
 
 
-def cost_in(entry, direction, charge):
-    return (int(entry) >> (0 if (change_of(direction) > 0) == (charge > 0) else 16) & 0xFFFF) - 1
+def drop_first(heap, count):
+    hole: int = 1
+    while 2 * hole < count:
+        child: int = unsigned(2 * hole)
+        child += int(precedes(heap, child + 1, heap[2 * child], heap[2 * child + 1]))
+        heap[2 * hole] = heap[2 * child]
+        heap[2 * hole + 1] = heap[2 * child + 1]
+        hole = unsigned(child)
+    sift_up(heap, hole, heap[2 * count], heap[2 * count + 1])
 
 
-def find(clusters, territory):
-    root: int = territory
-    while clusters[root, PARENT] != root:
-        clusters[root, PARENT] = clusters[clusters[root, PARENT], PARENT]
-        root = clusters[root, PARENT]
-    return root
+def search(nodes, arcs, sign, reach, heap, taken, entries):
+    """Dijkstra's, from `taken[0]` to the nearest territory that can take a charge of this sign.
 
-
-def offer(terms, costs, owners, tails, keys, links, cell, now, charge):
-    """Put the moves from a cell out of its territory on the frontier."""
-    width: int = terms[4]
-    size: int = len(costs) >> 1
-    for direction in range(4):
-        if owners[cell + stride(direction, width)] != owners[cell]:
-            edge: int = edge_of(cell, direction, width, size)
-            if costs[edge] == 0:
-                price_square(terms, edge - (direction & 1) * size, costs)
-            cost: int = cost_in(costs[edge], direction, charge)
-            if cost != BLOCKED:
-                schedule(tails, keys, links, min(now + cost, LATEST) << TIME_SHIFT | cell << 3 | direction)
-
-
-def merge(clusters, own, other, now):
-    """Returns the change in the number of clusters that are charged."""
-    root: int = min(own, other)
-    total: int = clusters[own, CHARGE] + clusters[other, CHARGE] if root >= FIRST_TERRITORY else 0
-    change: int = int(total != 0) - int(clusters[own, CHARGE] != 0) - int(clusters[other, CHARGE] != 0)
-    clusters[max(own, other), PARENT] = root
-    clusters[root, CHARGE] = total
-    clusters[root, RESTING_SINCE] = now
-    return change
-
-
-def grow(terms, costs, owners, ways, clusters, claimed, meetings):
-    """Grow from the cells in `claimed`, and add those that follow. `meetings` gets the moves that merge."""
-    width: int = terms[4]
-    tails, keys, links = np.arange(SPARE + 1), [0] * LISTS, [0] * LISTS
-    tails[NOW] = 0
-    tails[SPARE] = 0
-    waiting, earlier = [0], [0]  # linked lists of moves, with their delays in place of times
-    charged: int = len(claimed)
-    for source in claimed:
-        offer(terms, costs, owners, tails, keys, links, source, 0, int(clusters[owners[source], CHARGE]))
-    while charged > 0:
-        key: int = next_due(tails, keys, links)
-        now: int = key >> TIME_SHIFT
-        move: int = key & MOVE
-        cell: int = move >> 3
-        end: int = cell + stride(move & 3, width)
-        if owners[end] == owners[cell]:
-            continue
-        own: int = find(clusters, owners[cell])
-        other: int = FREE if owners[end] == FREE else find(clusters, owners[end])
-        if own < FIRST_TERRITORY or own == other:
-            continue
-        if clusters[own, CHARGE] == 0 and not move & AGAIN:
-            earlier.append(int(clusters[own, WAITING]))
-            clusters[own, WAITING] = len(waiting)
-            waiting.append((now - clusters[own, RESTING_SINCE]) << TIME_SHIFT | move | AGAIN)
-        elif other == FREE:
-            owners[end] = owners[cell]
-            ways[end] = move & 3
-            claimed.append(end)
-            offer(terms, costs, owners, tails, keys, links, end, now, int(clusters[own, CHARGE]))
-        else:
-            meetings.append(move)
-            charged += merge(clusters, own, other, now)
-            for woken in range(2 if other >= FIRST_TERRITORY else 0):
-                place: int = clusters[other if woken else own, WAITING]
-                clusters[other if woken else own, WAITING] = 0
-                while place > 0:
-                    time: int = min(now + (waiting[place] >> TIME_SHIFT), LATEST)
-                    schedule(tails, keys, links, time << TIME_SHIFT | waiting[place] & MOVE)
-                    place = earlier[place]
-
-
-def cut(costs, added, width, cell, direction, load):
-    edge = edge_of(cell, direction, width, len(costs) >> 1)
-    added[edge] += change_of(direction) * load
-    costs[edge] = CUT
-
-
-def carry(costs, added, width, owners, ways, clusters, claimed, meetings):
-    """Pluck the leaves of the forest of territories, and then those within each. Frees the claimed cells."""
-    loads = np.zeros(len(meetings), np.int64)
-    for number, move in enumerate(meetings):
-        for far in range(2):
-            territory = owners[(move >> 3) + far * stride(move & 3, width)]
-            clusters[territory, DEGREE] += 1
-            clusters[territory, MEETINGS] ^= number
-    for first in range(FIRST_TERRITORY, len(clusters)):
-        leaf: int = first
-        while leaf >= FIRST_TERRITORY and clusters[leaf, DEGREE] == 1 and find(clusters, leaf) != WALL:
-            last: int = clusters[leaf, MEETINGS]
-            start = meetings[last] >> 3
-            stem: int = owners[start] + owners[start + stride(meetings[last] & 3, width)] - leaf
-            loads[last] = clusters[leaf, LOAD] * (1 if owners[start] == leaf else -1)
-            clusters[leaf, DEGREE] = 0
-            clusters[stem, DEGREE] -= 1
-            clusters[stem, MEETINGS] ^= last
-            clusters[stem, LOAD] += clusters[leaf, LOAD]
-            leaf = stem
-    # From here on, `owners` holds the charge that must flow into each claimed cell from the one before it.
-    grounded = [owners[(move >> 3) + stride(move & 3, width)] == GROUND for move in meetings]
-    for cell in claimed:
-        owners[cell] = 0
-    for number, move in enumerate(meetings):
-        if loads[number] != 0:
-            cut(costs, added, width, move >> 3, move & 3, loads[number])
-            owners[move >> 3] += loads[number]
-            if not grounded[number]:
-                owners[(move >> 3) + stride(move & 3, width)] -= loads[number]
-    for place in range(len(claimed) - 1, -1, -1):
-        cell = claimed[place]
-        if owners[cell] != 0 and place >= len(clusters) - FIRST_TERRITORY:
-            before = cell - stride(int(ways[cell]), width)
-            cut(costs, added, width, before, int(ways[cell]), owners[cell])
-            owners[before] += owners[cell]
-        owners[cell] = FREE
-
-
-# pythran export cancel_in_panels((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), (float, float, float, float, float, float, float), float, float, float, float), (uint32[:], int16[:], int32[:], uint8[:]), int64[:], int8[:], int)
-def cancel_in_panels(image, pricing, network, cells, charges, panel_side):
-    """Cancel the charges at these cells, which lie in one row of panels; zero those that are done.
-
-    `network` is (costs, added, owners, ways), with the ground and the walls marked in `owners`. `ways` is
-    for the direction in which each cell was entered.
+    Lists the territories in `taken`, nearest first, and the arcs to them in `entries`. Returns how many:
+    the last is the match, unless the search ran out of territories or took `reach` of them.
     """
-    guide, evidence, valid, weights, width, bridge = image
-    terms = guide, evidence, valid, weights, width, bridge, pricing, scratch_planes()
-    costs, added, owners, ways = network
-    panels = np.array(
-        [cell % width // panel_side if owners[cell] == FREE else -1 for cell in cells], np.int32
-    )
-    for panel in range((width + panel_side - 1) // panel_side):
-        numbers = [number for number in range(len(cells)) if panels[number] == panel]
-        if len(numbers) == 0:
-            continue
-        clusters = np.zeros((FIRST_TERRITORY + len(numbers), 8), np.int32)
-        claimed, meetings = [int(cells[number]) for number in numbers], [0]
-        meetings.clear()  # Pythran learns the type of a list from what it first holds
-        for territory in range(len(clusters)):
-            clusters[territory, PARENT] = territory
-        for place, number in enumerate(numbers):
-            owners[cells[number]] = FIRST_TERRITORY + place
-            clusters[FIRST_TERRITORY + place, CHARGE] = clusters[FIRST_TERRITORY + place, LOAD] = charges[
-                number
-            ]
-        grow(terms, costs, owners, ways, clusters, claimed, meetings)
-        carry(costs, added, width, owners, ways, clusters, claimed, meetings)
-        for place, number in enumerate(numbers):
-            if find(clusters, FIRST_TERRITORY + place) != WALL:
-                charges[number] = 0
+    against: int = BACK * int(sign < 0)
+    queued: int = 0
+    count: int = 1
+    head: int = 0
+    node: int = unsigned(taken[0])
+    nodes[node + DISTANCE] = 0
+    matched: bool = False
+    while not matched and head < count < reach:
+        node = unsigned(taken[head])
+        head += 1
+        now: int = nodes[node + DISTANCE]
+        start: int = now + sign * nodes[node + POTENTIAL]
+        arc: int = unsigned(nodes[node + FIRST_ARC])
+        while arc > 0 and not matched:
+            along: int = arc ^ against
+            target: int = unsigned(arcs[arc + TARGET])
+            if nodes[target + DISTANCE] == UNREACHED:
+                cost: int = -arcs[(along ^ BACK) + COST] if arcs[along + LOAD] < 0 else arcs[along + COST]
+                distance: int = start + cost - sign * nodes[target + POTENTIAL]
+                if distance > now:
+                    queued += 1
+                    sift_up(heap, queued, distance, arc)
+                else:  # earlier searches leave many arcs free, and those need no heap
+                    matched = take(nodes, taken, entries, count, target, arc, now, sign)
+                    count += 1
+            arc = unsigned(arcs[arc + NEXT_ARC])
+        while head == count and queued > 0:
+            nearest: int = unsigned(arcs[heap[3] + TARGET])
+            if nodes[nearest + DISTANCE] == UNREACHED:
+                matched = take(nodes, taken, entries, count, nearest, heap[3], heap[2], sign)
+                count += 1
+            drop_first(heap, queued)
+            queued -= 1
+    return count
+
+
+def is_match(nodes, node, sign):
+    return node == 4 * GROUND or nodes[node + EXCESS] * sign < 0
+
+
+def take(nodes, taken, entries, place, node, arc, distance, sign):
+    taken[unsigned(place)] = node
+    entries[node >> 2] = arc
+    nodes[node + DISTANCE] = distance
+    return is_match(nodes, node, sign)
+
+
+def cancel_nearby(nodes, arcs, allowance):
+    """By successive shortest paths. Returns whether any charge is left."""
+    heap = np.empty((len(arcs) >> 1) + 4, np.int64)
+    taken, entries = np.empty(len(nodes) >> 2, np.int64), np.empty(len(nodes) >> 2, np.int64)
+    spent: int = 0
+    left: bool = False
+    for source in range(4 * FIRST_TERRITORY, len(nodes), 4):
+        moved: int = 1
+        while nodes[source + EXCESS] != 0 and moved != 0:
+            sign: int = 1 if nodes[source + EXCESS] > 0 else -1
+            taken[0] = source
+            count: int = search(nodes, arcs, sign, max(allowance - spent, REACH), heap, taken, entries)
+            spent += count
+            node: int = taken[count - 1]
+            farthest: int = nodes[node + DISTANCE]
+            moved = sign * int(is_match(nodes, node, sign))
+            left = left or moved == 0
+            nodes[source + EXCESS] -= moved
+            nodes[node + EXCESS] += moved
+            while moved != 0 and node != source:
+                arc: int = entries[node >> 2]
+                arcs[arc + LOAD] += sign
+                arcs[(arc ^ BACK) + LOAD] -= sign
+                node = arcs[(arc ^ BACK) + TARGET]
+            for place in range(count):
+                near: int = unsigned(taken[place])
+                nodes[near + POTENTIAL] += moved * (nodes[near + DISTANCE] - farthest)
+                nodes[near + DISTANCE] = UNREACHED
+    return left
+
+
+def cancel_along_tree(nodes, hops, loads):
+    """Take the shortest hops that close no loop, and then pluck the leaves of that tree."""
+    # For each territory, its parent, its number of branches, and those combined by exclusive or.
+    tree = np.zeros(len(nodes), np.int64)
+    for territory in range(len(nodes) >> 2):
+        tree[4 * territory] = territory
+    for hop in range(len(hops)):
+        own: int = root_of(tree, hops[hop, 0])
+        other: int = root_of(tree, hops[hop, 1])
+        if own != other:
+            tree[max(own, other)] = min(own, other) >> 2
+            for far in range(2):
+                tree[4 * hops[hop, far] + 1] += 1
+                tree[4 * hops[hop, far] + 2] ^= hop
+    for first in range(FIRST_TERRITORY, len(nodes) >> 2):
+        leaf: int = first
+        while leaf != GROUND and tree[4 * leaf + 1] == 1:
+            last: int = tree[4 * leaf + 2]
+            stem: int = hops[last, 0] + hops[last, 1] - leaf
+            loads[last] += nodes[4 * leaf + EXCESS] * (1 if hops[last, 0] == leaf else -1)
+            nodes[4 * stem + EXCESS] += nodes[4 * leaf + EXCESS]
+            tree[4 * leaf + 1] = 0
+            tree[4 * stem + 1] -= 1
+            tree[4 * stem + 2] ^= last
+            leaf = stem
+
+
+# pythran export find_loads(int64[:, :] order(C), int8[:], int)
+def find_loads(hops, charges, allowance):
+    """The charge that each hop carries from its first territory. The hops come shortest first."""
+    nodes = np.zeros(4 * (FIRST_TERRITORY + len(charges)), np.int64)
+    arcs = np.zeros(8 * (len(hops) + 1), np.int64)
+    for number in range(len(charges)):
+        nodes[4 * (FIRST_TERRITORY + number) + EXCESS] = charges[number]
+    nodes[DISTANCE::4] = UNREACHED
+    for way in range(2 * len(hops) - 1, -1, -1):
+        origin: int = 4 * hops[way >> 1, way & 1]
+        price: int = min(hops[way >> 1, 2 + (way & 1)], DEAREST_HOP)
+        arc: int = 4 * way + 8
+        arcs[arc + TARGET] = 4 * hops[way >> 1, ~way & 1]
+        arcs[arc + COST] = price * price
+        arcs[arc + NEXT_ARC] = nodes[origin + FIRST_ARC]
+        nodes[origin + FIRST_ARC] = arc
+    left = cancel_nearby(nodes, arcs, allowance)
+    loads = np.empty(len(hops), np.int64)
+    for hop in range(len(hops)):
+        loads[hop] = arcs[8 * hop + 8 + LOAD]
+    if left:
+        cancel_along_tree(nodes, hops, loads)
+    return loads
+
+
+def cross(added, width, move, load):
+    edge: int = edge_of(move, width)
+    added[(edge >> 2) - width + (edge & 1) * (len(added) >> 1)] += change_of(move) * load
+
+
+def carry_home(grid, width, cell, home, load, added):
+    place: int = cell
+    while place != home:
+        move: int = way_home(grid, place)
+        cross(added, width, move, load)
+        place = end_of(move, width)
+
+
+# pythran export cut(int64[:, :] order(C), int64[:], int64[:], uint32[:], int, int16[:])
+def cut(hops, loads, cells, grid, width, added):
+    """Carry each hop's load from one residue, through the contact, to the other."""
+    for hop in range(len(hops)):
+        move: int = hops[hop, 4] & (1 << LENGTH_SHIFT) - 1
+        if loads[hop] != 0:
+            cross(added, width, move, loads[hop])
+            carry_home(grid, width, start_of(move), cells[hops[hop, 0] - FIRST_TERRITORY], -loads[hop], added)
+            if hops[hop, 1] != GROUND:
+                home: int = cells[hops[hop, 1] - FIRST_TERRITORY]
+                carry_home(grid, width, end_of(move, width), home, loads[hop], added)

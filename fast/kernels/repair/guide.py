@@ -1,29 +1,21 @@
-"""What the guide finds out before it blends. See reference/_repair/guide.py, and spectra.py for frames.
+"""Which tiles to filter, and how much. See reference/_repair/guide.py.
 
-An `image` is (psi, valid, weights, width), of flat arrays; `valid` and `weights` may be empty. Arrays by
-square have a blank square all round, like a frame, so wide tile (i, j) covers their [i : i + 2, j : j + 2].
+Arrays by square have a blank square all round, so wide tile (i, j) covers their [i : i + 2, j : j + 2].
 """
 
 import numpy as np
-from repair.window import copy_validity, copy_window, tile_sum
-from shared.elementary import ZERO, as_turns, cosine, ramp, sine
+from repair.window import tile_sum
+from shared.elementary import ramp
 
-from definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
+from definitions.repair import LEAST_RESIDUES, SQUARE
 
-# Planes of one square, with room for the steps that leave its last row.
-AREA = SQUARE * SQUARE
-PLANE = AREA + 2 * SQUARE
-REAL = 0
-IMAG = PLANE
-VALID = 2 * PLANE
-WEIGHT = 3 * PLANE
-INNER = 4 * PLANE  # 0 in the last column, else 1
-
-# The sums over a square.
+# The sums over a square; phasors.py takes them.
 CELLS = 0
 TWIST = 1
 RIGHT = 2  # real, then imaginary
 DOWN = 4
+POWER = 6
+BINNED_POWER = 7
 
 
 def add_row(columns, squares, row):
@@ -36,14 +28,14 @@ def add_row(columns, squares, row):
     columns[:] = 0
 
 
-# pythran export choose_squares(int8[:], uint8[:], int, int, bool, int32[:, :] order(C), bool[:, :] order(C), bool[:, :] order(C))
-def choose_squares(charges, valid, height, width, bridge, residues, at_gaps, examined):
-    """Count the residues of each square; flag the tiles to be bridged, and the squares to be examined.
+# pythran export choose_squares(int8[:], uint8[:], int, int, bool, int32[:, :] order(C), int32[:, :] order(C), bool[:, :] order(C), bool[:, :] order(C))
+def choose_squares(charges, valid, height, width, bridge, residues, absent, at_gaps, examined):
+    """Count each square's residues and pixels to bridge; flag the tiles at gaps, and the squares to examine.
 
     Returns whether there are any of those.
     """
     columns = np.zeros(width + SQUARE, np.uint8)
-    present, absent = np.zeros_like(residues), np.zeros_like(residues)
+    present = np.zeros_like(residues)
     for top in range(0, height, SQUARE):
         for y in range(top, min(top + SQUARE, height - 1)):
             cells, row, below = abs(y * (width - 1)), abs(y * width), abs(y * width + width)
@@ -79,130 +71,89 @@ def choose_squares(charges, valid, height, width, bridge, residues, at_gaps, exa
     return found
 
 
-def sum_steps(planes, sums):
-    cells, twist, right_real, right_imag, down_real, down_imag = ZERO, ZERO, ZERO, ZERO, ZERO, ZERO
-    # omp simd reduction(+:cells, twist, right_real, right_imag, down_real, down_imag)
-    for i in range(AREA - SQUARE):
-        whole = planes[VALID + i + 1] * planes[VALID + i + SQUARE] * planes[VALID + i + SQUARE + 1]
-        whole *= planes[INNER + i]
-        a = whole * planes[REAL + i]
-        b = whole * planes[IMAG + i]
-        c = planes[REAL + i + 1]
-        d = planes[IMAG + i + 1]
-        e = planes[REAL + i + SQUARE]
-        f = planes[IMAG + i + SQUARE]
-        g = planes[REAL + i + SQUARE + 1]
-        h = planes[IMAG + i + SQUARE + 1]
-        real = c * a + d * b
-        imag = d * a - c * b
-        cells += whole * planes[VALID + i]
-        twist += real * (g * e + h * f) + imag * (h * e - g * f)
-        right_real += real
-        right_imag += imag
-        down_real += e * a + f * b
-        down_imag += f * a - e * b
-    sums[CELLS], sums[TWIST], sums[RIGHT], sums[RIGHT + 1] = cells, twist, right_real, right_imag
-    sums[DOWN], sums[DOWN + 1] = down_real, down_imag
-
-
-def store_phasors(planes, least, z, corner, pitch, parcels, row, column):
-    """Put the weighted phasors of a square into the frame, and sum them by parcel."""
-    gap = abs(len(z) // 2)
-    for y in range(SQUARE):
-        target, source = abs(corner + y * pitch), abs(SQUARE * y)
-        # omp simd
-        for x in range(SQUARE):
-            weight = planes[WEIGHT + source + x] + least
-            z[target + x] = planes[REAL + source + x] = planes[REAL + source + x] * weight
-            z[target + gap + x] = planes[IMAG + source + x] = planes[IMAG + source + x] * weight
-    for i in range(min(2, parcels.shape[0] - row)):
-        for j in range(min(2, parcels.shape[1] - column)):
-            first = abs(PARCEL * (SQUARE * i + j))
-            real, imag = ZERO, ZERO
-            # omp simd reduction(+:real, imag)
-            for x in range(PARCEL):
-                for y in range(PARCEL):
-                    real += planes[REAL + first + SQUARE * y + x]
-                    imag += planes[IMAG + first + SQUARE * y + x]
-            parcels[row + i, column + j] = complex(real, imag)
-
-
-# pythran export survey((float32[:], uint8[:], float32[:], int), bool[:, :] order(C), int, int, float32[:], float32[:, :, :] order(C), complex64[:, :] order(C))
-def survey(image, examined, start, stop, z, sums, parcels):
-    """For the examined squares in rows `start` to `stop`, fill in the frame `z` and both kinds of sum."""
-    psi, valid, weights, width = image
-    pitch = SQUARE * examined.shape[1]
-    least = np.float32(LEAST_WEIGHT if len(weights) > 0 else 0.0)
-    planes = np.zeros(5 * PLANE, np.float32)
-    for i in range(len(planes) - INNER):
-        planes[INNER + i] = i % SQUARE < SQUARE - 1
-    for i in range(start + 1, stop + 1):
-        for j in range(1, examined.shape[1] - 1):
-            if examined[i, j]:
-                top, left = SQUARE * (i - 1), SQUARE * (j - 1)
-                copy_window(psi, width, top, left, SQUARE, SQUARE, planes, REAL)
-                copy_validity(valid, width, len(psi) // width, top, left, SQUARE, SQUARE, planes, VALID)
-                copy_window(weights, width, top, left, SQUARE, SQUARE, planes, WEIGHT)
-                # omp simd
-                for k in range(AREA):
-                    turns = as_turns(planes[REAL + k])
-                    planes[REAL + k] = cosine(turns) * planes[VALID + k]
-                    planes[IMAG + k] = sine(turns) * planes[VALID + k]
-                sum_steps(planes, sums[i, j])
-                store_phasors(
-                    planes, least, z, SQUARE * (i * pitch + j), pitch, parcels, 2 * i - 2, 2 * j - 2
-                )
-
-
 def tile_total(sums, i, j, part):
     return float(sums[i, j, part] + sums[i, j + 1, part] + sums[i + 1, j, part] + sums[i + 1, j + 1, part])
 
 
-def tile_twist(sums, i, j):
-    return tile_total(sums, i, j, TWIST) / max(tile_total(sums, i, j, CELLS), 1.0)
+def tile_mean(sums, i, j, part):
+    return tile_total(sums, i, j, part) / max(tile_total(sums, i, j, CELLS), 1.0)
 
 
-# pythran export judge_noise(int32[:, :] order(C), float32[:, :, :] order(C), bool[:, :] order(C), (float, float, float, float), float, float32[:, :] order(C), float32[:, :] order(C))
-def judge_noise(residues, sums, at_gaps, weight_of, bridging, noisy, amounts):
-    """The noisiness and the amount of each wide tile. Returns whether any is to be transformed."""
+def tile_density(residues, sums, i, j):
+    return tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
+
+
+def tile_gentleness(sums, i, j):
+    return tile_total(sums, i, j, BINNED_POWER) / (4 * tile_total(sums, i, j, POWER) + 1e-20)
+
+
+def tile_steepness(sums, i, j, aliasing):
+    lean, least, span = aliasing
+    right = lean * abs(tile_mean(sums, i, j, RIGHT + 1)) - tile_mean(sums, i, j, RIGHT)
+    down = lean * abs(tile_mean(sums, i, j, DOWN + 1)) - tile_mean(sums, i, j, DOWN)
+    return ramp(max(right, down), least, span)
+
+
+# pythran export judge_noise(int32[:, :] order(C), float32[:, :, :] order(C), bool[:, :] order(C), (float, float, float, float), (float, float, float), float, float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C))
+def judge_noise(residues, sums, at_gaps, weight_of, aliasing, bridging, noisy, wide, steep):
+    """Each wide tile's noisiness and amount, and the amount that it is too steep for. Returns if any is set."""
     of_residues, of_twist, of_texture, constant = weight_of
     found = False
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
             share = 0.0
             if tile_sum(residues, i, j) >= LEAST_RESIDUES:
-                cells, twist = max(tile_total(sums, i, j, CELLS), 1.0), tile_twist(sums, i, j)
-                right = tile_total(sums, i, j, RIGHT) ** 2 + tile_total(sums, i, j, RIGHT + 1) ** 2
-                down = tile_total(sums, i, j, DOWN) ** 2 + tile_total(sums, i, j, DOWN + 1) ** 2
-                texture = twist - np.sqrt(right * down) / cells**2
-                crowding = np.sqrt(tile_sum(residues, i, j) / cells) * (SQUARE - 1) / SQUARE
+                twist = tile_mean(sums, i, j, TWIST)
+                right = tile_mean(sums, i, j, RIGHT) ** 2 + tile_mean(sums, i, j, RIGHT + 1) ** 2
+                down = tile_mean(sums, i, j, DOWN) ** 2 + tile_mean(sums, i, j, DOWN + 1) ** 2
+                texture = twist - np.sqrt(right * down)
+                crowding = np.sqrt(tile_density(residues, sums, i, j))
                 share = ramp(
                     of_residues * crowding - of_twist * twist - of_texture * texture + constant, 0.0, 1.0
                 )
-            noisy[i, j] = share
-            amounts[i, j] = max(share, bridging if at_gaps[i, j] else 0.0)
-            found = found or amounts[i, j] > 0
+            amount = max(share, bridging if at_gaps[i, j] else 0.0)
+            if amount > 0:
+                steepness = tile_steepness(sums, i, j, aliasing)
+                noisy[i, j] = share
+                steep[i, j] = amount * steepness
+                wide[i, j] = amount * (1 - steepness) * np.sqrt(tile_gentleness(sums, i, j))
+                found = True
     return found
 
 
-# pythran export judge_detail(int32[:, :] order(C), float32[:, :, :] order(C), float32[:, :] order(C), (float, float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C))
-def judge_detail(residues, sums, kept, detail, noisy, amounts):
-    """Fill in the amounts of the narrow tiles, and turn `noisy` into the share that is not left raw."""
-    explained, least, span, narrow, raw, swamped = detail
-    missed = np.empty_like(noisy)
+# pythran export flag_blended(float32[:, :] order(C), bool[:, :] order(C), int32[:, :] order(C), bool[:, :, :] order(C))
+def flag_blended(noisy, at_gaps, absent, kinds):
+    """Fill in the first and the last of the kinds that blend.py takes."""
+    for i in range(noisy.shape[0] - 1):
+        for j in range(noisy.shape[1] - 1):
+            blended = tile_sum(noisy, i, j) > 0 or absent[i + 1, j + 1] > 0 or tile_sum(at_gaps, i, j) > 0
+            kinds[0, i + 1, j + 1] = blended
+            kinds[2, i + 1, j + 1] = blended and tile_sum(noisy, i, j) < 4
+
+
+# pythran export judge_detail(int32[:, :] order(C), float32[:, :, :] order(C), float32[:, :] order(C), (float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
+def judge_detail(residues, sums, kept, detail, noisy, missed, amounts, detailed):
+    """Fill in the amounts of the narrow tiles, and flag the squares under them. Returns if there are any.
+
+    `missed` starts as the amounts that wide tiles are too steep for.
+    """
+    explained, least, span, narrow, swamped = detail
+    found = False
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
-            missed[i, j] = noisy[i, j] * ramp(
-                tile_twist(sums, i, j) - explained * kept[i, j] ** 2, least, span
-            )
-            density = (
-                tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
-            )
-            missed[i, j] *= 1 - ramp(density, swamped, swamped / 2)
-            noisy[i, j] -= raw * missed[i, j]
-    for i in range(amounts.shape[0]):
+            if noisy[i, j] > 0:
+                excess = (
+                    tile_mean(sums, i, j, TWIST) - explained * (kept[i, j] * tile_gentleness(sums, i, j)) ** 2
+                )
+                room = 1 - ramp(tile_density(residues, sums, i, j), swamped, swamped / 2)
+                missed[i, j] = max(float(missed[i, j]), noisy[i, j] * ramp(excess, least, span) * room)
+            if missed[i, j] > 0:
+                detailed[i, j] = detailed[i, j + 1] = detailed[i + 1, j] = detailed[i + 1, j + 1] = True
+                found = True
+    for i in range(amounts.shape[0] if found else 0):
         above, below = i >> 1, (i + 1) >> 1
         for j in range(amounts.shape[1]):
             left, right = j >> 1, (j + 1) >> 1
             around = missed[above, left] + missed[above, right] + missed[below, left] + missed[below, right]
             amounts[i, j] = 0.25 * narrow * around
+    return found

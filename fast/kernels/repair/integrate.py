@@ -1,75 +1,82 @@
-"""Direct integration of consistent differences, in whole cycles: along rows, then from run to run.
+"""Direct integration of consistent differences, in whole cycles: along one row, then down all columns at once.
 
-Arrays are flat. `added` holds the cycles that repair added to each edge (see pricing.py), or is empty.
+Arrays are flat. `added` holds the cycles that repair added to each edge, rightward and then downward.
+It may be empty, and so may `valid`. `smoothed` is the guide, or empty if that is `psi` itself.
 """
 
 import numpy as np
+from repair.cells import unsigned
 from shared.elementary import nearest_whole
-from shared.runs import contacts, unite
 from shared.wrapping import edge_cycles
 
 
-# pythran export sum_rows(float32[:], int16[:], int, int, int, int32[:])
-# pythran export sum_rows(float64[:], int16[:], int, int, int, int32[:])
-# pythran export sum_rows(uint8[:], int16[:], int, int, int, int32[:])
-def sum_rows(guide, added, width, start, stop, cycles):
-    """Count the cycles from the start of each row, for rows `start` to `stop`."""
-    steps = np.empty(width - 1, np.int32)
-    for y in range(start, stop):
-        first = max(y * width, 0)
-        # omp simd
-        for x in range(width - 1):
-            steps[x] = edge_cycles(guide[first + x], guide[first + x + 1])
-        if len(added) > 0:
-            for x in range(width - 1):
-                steps[x] += added[first + x]
-        total = np.int32(0)
-        cycles[first] = total
-        for x in range(width - 1):
-            total += steps[x]
-            cycles[first + x + 1] = total
+def step(guide, added, pixel, stride, axis):
+    more = int(added[axis * len(guide) + pixel]) if len(added) > 0 else 0
+    return more + int(edge_cycles(guide[pixel], guide[pixel + stride]))
 
 
-# pythran export join_runs(float32[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
-# pythran export join_runs(float64[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
-# pythran export join_runs(uint8[:], int16[:], int, int32[:], int64[:], bool[:], int32[:], int32[:])
-def join_runs(guide, added, width, cycles, bounds, valid, parents, rises):
-    """Join the runs of each island."""
-    for above, run, pixel in contacts(bounds, width):
-        if valid[above] and valid[run]:
-            step = int(edge_cycles(guide[pixel - width], guide[pixel]))
-            if len(added) > 0:
-                step += int(added[len(guide) + pixel - width])
-            unite(parents, rises, above, run, step + int(cycles[pixel - width]) - int(cycles[pixel]))
+def count_along(guide, added, width, y, cycles):
+    """Fill in the cycles of a row, counted from the image's first pixel."""
+    total = 0
+    for above in range(y):
+        total += step(guide, added, above * width, width, 1)
+    cycles[0] = total
+    for x in range(width - 1):
+        total += step(guide, added, y * width + x, 1, 0)
+        cycles[x + 1] = total
 
 
-def cycles_at(psi, smoothed, cycles, pixel):
-    """The cycles that bring `psi` nearest to the integrated guide, which is `smoothed` unless that is empty."""
-    count = cycles[pixel]
+def step_down(guide, added, first, cycles):
+    below, above, edges = (
+        unsigned(first),
+        unsigned(first - len(cycles)),
+        abs(len(guide) + first - len(cycles)),
+    )
+    # omp simd
+    for x in range(len(cycles)):
+        cycles[x] += edge_cycles(guide[above + x], guide[below + x])
+    # omp simd
+    for x in range(len(cycles) if len(added) > 0 else 0):
+        cycles[x] += np.int32(added[edges + x])
+
+
+def toward(smooth, raw):
+    """The cycles that bring a raw value nearest to the guide."""
+    return np.int32(nearest_whole((smooth - np.float32(raw)) * np.float32(0.5 / np.pi)))
+
+
+def write_row(psi, smoothed, valid, first, cycles, origin, phase):
+    row, less = unsigned(first), np.int32(origin)
     if len(smoothed) > 0:
-        count += np.int32(nearest_whole((smoothed[pixel] - np.float32(psi[pixel])) * np.float32(0.5 / np.pi)))
-    return count
-
-
-# pythran export anchor_runs(float32[:], float32[:], int32[:], int64[:], int32[:], int32[:])
-# pythran export anchor_runs(float64[:], float32[:], int32[:], int64[:], int32[:], int32[:])
-def anchor_runs(psi, smoothed, cycles, bounds, parents, rises):
-    """Turn `rises` into each run's own offset, such that the first pixel of an island keeps its value."""
-    for run in range(len(parents)):
-        if parents[run] == run:
-            rises[run] = -cycles_at(psi, smoothed, cycles, bounds[run])
-        else:
-            rises[run] += rises[parents[run]]
-
-
-# pythran export write_runs(float32[:], float32[:], int32[:], int64[:], bool[:], int32[:], int, int, float32[:])
-# pythran export write_runs(float64[:], float32[:], int32[:], int64[:], bool[:], int32[:], int, int, float64[:])
-def write_runs(psi, smoothed, cycles, bounds, valid, rises, start, stop, phase):
-    """Write the unwrapped phase of runs `start` to `stop`."""
-    for run in range(start, stop):
-        first, length = max(bounds[run], 0), bounds[run + 1] - bounds[run]
-        rise = rises[run]
-        cycle = 2 * np.pi if valid[run] else np.nan
         # omp simd
-        for x in range(length):
-            phase[first + x] = psi[first + x] + cycle * (cycles_at(psi, smoothed, cycles, first + x) + rise)
+        for x in range(len(cycles)):
+            phase[row + x] = psi[row + x] + 2 * np.pi * (
+                cycles[x] - less + toward(smoothed[row + x], psi[row + x])
+            )
+    else:
+        # omp simd
+        for x in range(len(cycles)):
+            phase[row + x] = psi[row + x] + 2 * np.pi * (cycles[x] - less)
+    # omp simd
+    for x in range(len(cycles) if len(valid) > 0 else 0):
+        value = phase[row + x]
+        phase[row + x] = value if np.int32(valid[row + x]) > 0 else type(value)(np.nan)
+
+
+# pythran export integrate_rows(float32[:], float32[:], float32[:], int16[:], uint8[:], int, int, int, int, float32[:])
+# pythran export integrate_rows(uint8[:], float32[:], float32[:], int16[:], uint8[:], int, int, int, int, float32[:])
+# pythran export integrate_rows(float32[:], float64[:], float32[:], int16[:], uint8[:], int, int, int, int, float64[:])
+# pythran export integrate_rows(float64[:], float64[:], float32[:], int16[:], uint8[:], int, int, int, int, float64[:])
+def integrate_rows(guide, psi, smoothed, added, valid, width, anchor, start, stop, phase):
+    """Write rows `start` to `stop`, such that the pixel `anchor` keeps its value."""
+    cycles = np.empty(width, np.int32)
+    count_along(guide, added, width, anchor // width, cycles)
+    origin = int(cycles[anchor % width]) + (
+        int(toward(smoothed[anchor], psi[anchor])) if len(smoothed) > 0 else 0
+    )
+    if start != anchor // width:
+        count_along(guide, added, width, start, cycles)
+    for y in range(start, stop):
+        if y > start:
+            step_down(guide, added, y * width, cycles)
+        write_row(psi, smoothed, valid, y * width, cycles, origin, phase)

@@ -1,8 +1,11 @@
 kernel_sources += files(
   'blend.py',
+  'fill.py',
   'flow.py',
   'guide.py',
   'integrate.py',
+  'phasors.py',
   'speckle.py',
   'spectra.py',
+  'territories.py',
 )

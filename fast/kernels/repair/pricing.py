@@ -1,12 +1,11 @@
 """What a cycle costs on each edge, a square at a time. reference/_repair/pricing.py explains the model.
 
-`terms` is (guide, evidence, valid, weights, width, bridge, pricing, planes), where the arrays are flat and
-the three after `guide` may be empty. `planes` is scratch. Edge `axis * H * W + pixel` leaves that pixel
-rightward (axis 0) or downward. Its entry in `costs` holds one more than the cost of adding a cycle in its low
-half, and of removing one in its high half; so 0 means that it has no price yet.
+`terms` is (guide, evidence, valid, weights, width, bridge, pricing, planes, prices), where the arrays are
+flat and the three after `guide` may be empty. The last two are scratch. cells.py says how prices are stored.
 """
 
 import numpy as np
+from repair.cells import LEFT, TOP, unsigned
 from repair.window import copy_validity, copy_window
 from shared.elementary import (
     ONE,
@@ -23,7 +22,7 @@ from shared.elementary import (
     smaller,
 )
 
-from definitions.repair import BLOCKED, BRIDGE_WEIGHT, COST_SCALE, HIGHEST_COST, LEAST_WEIGHT, SQUARE, STILL
+from definitions.repair import COST_SCALE, HIGHEST_COST, LEAST_WEIGHT, SQUARE, STILL
 
 # A window has 2 pixels above and left of the square, and at least 3 below and right.
 STRIDE = SQUARE + 8
@@ -50,17 +49,18 @@ SCRATCH = ENDS + AREA
 
 
 def load_window(terms, top, left):
-    guide, evidence, valid, weights, width, bridge, _, planes = terms
+    guide, evidence, valid, weights, width, bridge, pricing, planes, _prices = terms
     height = len(guide) // width
     copy_window(guide, width, top - 2, left - 2, ROWS, STRIDE, planes, TURNS)
     copy_validity(valid, width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
     copy_window(evidence, width, top, left, SQUARE + 1, STRIDE, planes, TRUST + CORNER)
     copy_window(weights, width, top, left, SQUARE + 1, STRIDE, planes, REAL + CORNER)
+    of_bridge = np.float32(pricing[6])
     least = np.float32(LEAST_WEIGHT if len(weights) > 0 else 0.0)
     # omp simd
     for i in range(CORNER, CORNER + (SQUARE + 1) * STRIDE):
         weight = planes[REAL + i] + least
-        planes[TRUST + i] *= weight if planes[LIVE + i] > ZERO else np.float32(BRIDGE_WEIGHT)
+        planes[TRUST + i] *= weight if planes[LIVE + i] > ZERO else of_bridge
     if bridge:
         copy_validity(np.empty(0, np.uint8), width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
     # omp simd
@@ -167,20 +167,13 @@ def weigh_edges(planes, axis, pricing, share, sharpness):
             planes[ENDS + i] = planes[LIVE + onward + x] + planes[LIVE + row + x]
 
 
-def raise_border(planes, first, step, border):
-    for k in range(SQUARE):
-        trust = planes[EDGE_TRUST + first + k * step]
-        planes[EDGE_TRUST + first + k * step] = trust * (ONE + np.float32(border) * trust * trust)
-
-
 def whole_cost(cost, ends):
-    """As it is stored, once its fraction is dropped."""
-    value: np.float32 = smaller(cost + np.float32(2), np.float32(HIGHEST_COST + 1))
-    dead: np.float32 = ONE if ends > ZERO else np.float32(BLOCKED + 1)
-    return value if ends > ONE else dead
+    value: np.float32 = smaller(cost + ONE, np.float32(HIGHEST_COST))
+    dead: np.float32 = ZERO if ends > ZERO else np.float32(HIGHEST_COST)
+    return np.int32(value if ends > ONE else dead)
 
 
-def store_costs(planes, pricing, share, costs, first, width, rows, columns):
+def store_costs(planes, pricing, share, prices, first):
     calm, rough = pricing[0], pricing[1]
     of_deviation = mixed(calm[1], rough[1], share)
     steepness, aliasing = mixed(calm[4], rough[4], share), mixed(calm[5], rough[5], share)
@@ -198,26 +191,18 @@ def store_costs(planes, pricing, share, costs, first, width, rows, columns):
         planes[MEAN + AREA + i] = factor * larger(PI - deviation, ZERO)
         planes[ODDNESS + i] = oddness + lean
         planes[FACTOR + i] = oddness - lean
+    target = abs(first)
     # omp simd
     for i in range(AREA):
-        planes[MEAN + i] = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
-        planes[MEAN + AREA + i] = whole_cost(
-            planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i]
-        )
-    for y in range(rows):
-        target = abs(first + y * width)
-        source = abs(MEAN + SQUARE * y)
-        # omp simd
-        for x in range(columns):
-            costs[target + x] = np.uint32(np.int32(planes[source + AREA + x])) * np.uint32(
-                1 << 16
-            ) + np.uint32(np.int32(planes[source + x]))
+        more: np.int32 = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
+        less: np.int32 = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
+        prices[target + i] = (more << np.int32(16)) + more + less + np.int32(1)
 
 
-def price_square(terms, pixel, costs):
-    """Fill in the costs of all edges that leave the square around `pixel`, a flat index."""
-    size, width, pricing, planes = len(terms[0]), terms[4], terms[6], terms[7]
-    _, _, calm_until, rough_span, sharpest, border = pricing
+def price_square(terms, pixel, grid):
+    """Fill in the prices of all edges that leave the square around `pixel`, a flat index."""
+    size, width, pricing, planes, prices = len(terms[0]), terms[4], terms[6], terms[7], terms[8]
+    calm_until, rough_span, sharpest = pricing[2], pricing[3], pricing[4]
     top, left = pixel // width // SQUARE * SQUARE, pixel % width // SQUARE * SQUARE
     rows, columns = min(SQUARE, size // width - top), min(SQUARE, width - left)
     load_window(terms, top, left)
@@ -225,13 +210,12 @@ def price_square(terms, pixel, costs):
     share = ramp(variation, calm_until, rough_span)
     for axis in range(min(size + 1, 2)):
         weigh_edges(planes, axis, pricing, share, np.float32(sharpest * still**4))
-        place, extent = (left, width) if axis else (top, size // width)
-        across, along = (1, SQUARE) if axis else (SQUARE, 1)
-        if place == 0:
-            raise_border(planes, 0, along, border)
-        if 1 < extent <= place + SQUARE:
-            raise_border(planes, (extent - 1 - place) * across, along, border)
-        store_costs(planes, pricing, share, costs, axis * size + top * width + left, width, rows, columns)
+        store_costs(planes, pricing, share, prices, axis * AREA)
+    for y in range(rows):
+        first = 4 * unsigned((top + y + 1) * width + left)
+        for x in range(columns):
+            grid[first + 4 * x + TOP] = prices[unsigned(SQUARE * y + x)]
+            grid[first + 4 * x + LEFT] = prices[unsigned(SQUARE * y + x) + AREA]
 
 
 def scratch_planes():

@@ -49,7 +49,7 @@ def add_cells(charges, valid, width, y, net, count):
 
 # pythran export find_speckle(float32[:], int8[:], uint8[:], int, int, bool[:, :] order(C))
 def find_speckle(guide, charges, valid, height, width, flags):
-    """Fill in the flag of each square. Returns whether any is set."""
+    """Flag these squares too. Returns whether any flag is set."""
     rows, columns = flags.shape
     residues, loose = np.zeros((rows, columns), np.int32), np.zeros((rows, columns), np.int32)
     net, count = np.zeros(SQUARE * columns, np.int8), np.zeros(SQUARE * columns, np.int8)
@@ -75,10 +75,19 @@ def find_speckle(guide, charges, valid, height, width, flags):
                 v, u = min(max(i + near // 3 - 1, 0), rows - 1), min(max(j + near % 3 - 1, 0), columns - 1)
                 excess += loose[v, u] - 0.5 * residues[v, u]
                 fewest = min(fewest, int(residues[v, u]))
-            flags[i, j] = fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE * SQUARE
-            if flags[i, j]:
-                flags[i, j] = (
-                    count_steep(guide, valid, width, SQUARE * i, SQUARE * j) < STEEP_EDGES * residues[i, j]
-                )
+            if not flags[i, j] and fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE * SQUARE:
+                steep = count_steep(guide, valid, width, SQUARE * i, SQUARE * j)
+                flags[i, j] = steep < STEEP_EDGES * residues[i, j]
             found = found or flags[i, j]
     return found
+
+
+# pythran export flatten(bool[:, :] order(C), int, float32[:], float32[:])
+def flatten(flags, width, guide, evidence):
+    for y in range(len(guide) // width):
+        for j in range(flags.shape[1]):
+            if flags[y // SQUARE, j]:
+                first = abs(y * width + SQUARE * j)
+                # omp simd
+                for x in range(min(SQUARE, width - SQUARE * j)):
+                    guide[first + x] = evidence[first + x] = 0

@@ -18,9 +18,7 @@ class Repairing(Protocol):
         self, psi: Array, valid: Valid, weights: Array | None, bridge: bool, workers: int
     ) -> Guide: ...
 
-    def find_cuts(
-        self, guide: Guide, valid: Valid, weights: Array | None, bridge: bool, workers: int
-    ) -> Array | None: ...
+    def find_cuts(self, guide: Guide, valid: Valid, weights: Array | None, bridge: bool) -> Array | None: ...
 
     def integrate(
         self, psi: Array, valid: Valid, guide: Array, added: Array | None, workers: int

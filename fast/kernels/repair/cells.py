@@ -1,0 +1,58 @@
+"""How cells, moves and edges are numbered.
+
+Cell `(y + 1) * W + x` has pixel (y, x) as its upper left corner. The first and last rows of cells and the
+last column lie beyond the image; that column also serves as the one to the left of the next row.
+A move is `cell << 2 | direction`, from that cell: up, left, down or right.
+
+The `grid` has four entries for each cell, and starts as zeros. The price of an edge has one more than the
+cost of crossing it and back in its low half, and the cost of adding a cycle in its high half.
+"""
+
+import numpy as np
+
+OWNER = 0  # `territory << 2 | direction`, with the direction in which the cell was entered
+TRIP = 1  # the cost of the way from the territory's residue and back
+TOP = 2  # the prices of two of its edges
+LEFT = 3
+
+
+def unsigned(index):
+    """Shows the compiler that an index is not negative, which spares a test at each subscript."""
+    return int(np.uint32(index))
+
+
+def start_of(move):
+    return unsigned(move >> 2)
+
+
+def end_of(move, width):
+    reach: int = 1 if move & 1 else width
+    return unsigned((move >> 2) + (reach if move & 2 else -reach))
+
+
+def reverse(move, width):
+    return end_of(move, width) << 2 | (move & 3) ^ 2
+
+
+def edge_of(move, width):
+    """The place of its price in the grid."""
+    return 4 * max(start_of(move), end_of(move, width)) + TOP + (move & 1)
+
+
+def change_of(move):
+    """The cycles that a positive charge adds to the edge."""
+    return ((move + 1) & 2) - 1
+
+
+def round_trip(price):
+    return (int(price) & 0xFFFF) - 1
+
+
+def one_way(price, move):
+    more: int = int(price) >> 16
+    return more if change_of(move) > 0 else round_trip(price) - more
+
+
+def way_home(grid, cell):
+    """The move back toward the residue of the cell's territory."""
+    return cell << 2 | (int(grid[4 * cell + OWNER]) & 3) ^ 2

@@ -1,0 +1,151 @@
+"""A territory around each residue, and the shortest hop between each two that touch.
+
+Each residue claims the cells around it, nearest first, where an edge is as long as it costs to cross it and
+back. Territories whose radii span a hop between them form a cluster. A cluster rests once its charges cancel
+or it reaches the ground, which is all that lies beyond the image. The others grow on, by twice as much in
+each round, as in the method of Goemans and Williamson (1995). No cell is claimed twice.
+"""
+
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
+
+from ..._definitions.repair import BUCKETS, FARTHEST, FIRST_TERRITORY, FLAWLESS_TRIP, FREE, GROUND
+from .._tiled.differences import Integers
+
+Cell = tuple[int, int]
+"""Named after the pixel at its upper left corner."""
+
+
+class Move(NamedTuple):
+    """From a cell to its neighbour, across one edge."""
+
+    start: Cell
+    direction: int
+    """Up, left, down or right."""
+
+    @property
+    def end(self) -> Cell:
+        down, right = ((-1, 0), (0, -1), (1, 0), (0, 1))[self.direction]
+        return self.start[0] + down, self.start[1] + right
+
+    @property
+    def back(self) -> "Move":
+        return Move(self.end, self.direction ^ 2)
+
+    @property
+    def edge(self) -> tuple[int, int, int]:
+        return self.direction % 2, *max(self.start, self.end)
+
+    @property
+    def change(self) -> int:
+        """The cycles that a positive charge adds to the edge."""
+        return 1 if self.direction in (1, 2) else -1
+
+
+class Hop(NamedTuple):
+    """From the residue of one territory to that of an earlier one, or to the ground."""
+
+    ends: tuple[int, int]
+    moves: list[Move]
+    toll: int
+    """What it costs each way, beyond its edges."""
+
+
+class Territories:
+    def __init__(self, charges: NDArray[np.int8], costs: Integers, border: float, panel: int) -> None:
+        self.costs, self.border = costs, border
+        cells = [(y, x) for y, x in np.argwhere(charges).tolist()]
+        cells.sort(key=lambda cell: (cell[0] // panel, cell[1] // panel))
+        self.charges = np.array([0] * FIRST_TERRITORY + [charges[cell] for cell in cells], np.int64)
+        self.radii = np.zeros_like(self.charges)
+        self.owners = {cell: number for number, cell in enumerate(cells, FIRST_TERRITORY)}
+        self.distances = defaultdict(int, dict.fromkeys(cells, 0))
+        self.entered_by: dict[Cell, Move] = {}
+        self.contacts: dict[tuple[int, int], tuple[int, Move]] = {}
+        panels = itertools.groupby(cells, key=lambda cell: (cell[0] // panel, cell[1] // panel))
+        frontiers, unit = [list(members) for _, members in panels], 1
+        while (growing := self.charged()).any():
+            frontiers = [self.grow(frontier, growing, unit) for frontier in frontiers]
+            self.radii += BUCKETS * unit * growing
+            unit *= 2 if BUCKETS * unit < FARTHEST // 16 else 1
+
+    def owner(self, cell: Cell) -> int:
+        inside = all(0 <= place < size - 1 for place, size in zip(cell, self.costs.shape[1:3], strict=True))
+        return self.owners.get(cell, FREE) if inside else GROUND
+
+    def beyond(self, move: Move) -> int:
+        """The distance from the residue behind the move to its end."""
+        return self.distances[move.start] + int(self.costs[move.edge].sum())
+
+    def toll(self, move: Move) -> int:
+        """Sound phase goes on beyond the border, so a cut that ends there has further to go."""
+        trip = int(self.costs[move.edge].sum())
+        return int(self.border * trip**2 / FLAWLESS_TRIP) if self.owner(move.end) == GROUND else 0
+
+    def charged(self) -> NDArray[np.bool_]:
+        """The territories whose cluster has a charge and no ground."""
+        spanned = [ends for ends, (length, _) in self.contacts.items() if length <= self.radii[[*ends]].sum()]
+        high, low = np.array(spanned, np.int64).reshape(-1, 2).T
+        graph = coo_array((np.ones(len(high)), (high, low)), shape=(len(self.charges),) * 2)
+        clusters = csgraph.connected_components(graph, directed=False)[1]
+        return np.asarray(
+            (np.bincount(clusters, self.charges) != 0)[clusters] & (clusters != clusters[GROUND])
+        )
+
+    def survey(self, cell: Cell) -> Iterator[Move]:
+        """Note the cell's contacts, and give its moves to free cells."""
+        for move in Move(cell, 0), Move(cell, 1), Move(cell, 2), Move(cell, 3):
+            own, other = self.owner(cell), self.owner(move.end)
+            if other == FREE:
+                yield move
+            elif other != own:
+                length = min(self.beyond(move) + self.distances[move.end] + 2 * self.toll(move), FARTHEST)
+                ends, contact = (
+                    (max(own, other), min(own, other)),
+                    (length, move if own > other else move.back),
+                )
+                self.contacts[ends] = min(self.contacts.get(ends, contact), contact)
+
+    def grow(self, frontier: list[Cell], growing: NDArray[np.bool_], unit: int) -> list[Cell]:
+        """One round for the territories of a panel. Returns their cells that have a free neighbour."""
+        queue: list[tuple[int, int, Move]] = []
+        tickets = itertools.count()  # moves that fall due together keep their order
+
+        def offer(cell: Cell) -> None:
+            for move in self.survey(cell):
+                due = (self.beyond(move) - int(self.radii[self.owners[cell]])) // unit
+                heapq.heappush(queue, (min(due, BUCKETS), next(tickets), move))
+
+        for cell in frontier:
+            if growing[self.owners[cell]]:
+                offer(cell)
+        while queue and queue[0][0] < BUCKETS:
+            move = heapq.heappop(queue)[2]
+            if move.end not in self.owners:
+                self.owners[move.end], self.distances[move.end] = self.owners[move.start], self.beyond(move)
+                self.entered_by[move.end] = move
+                offer(move.end)
+        reached = dict.fromkeys(move.start for _, _, move in sorted(queue) if move.end not in self.owners)
+        return [*(cell for cell in frontier if not growing[self.owners[cell]]), *reached]
+
+    def way_to(self, cell: Cell) -> list[Move]:
+        """The moves from a territory's residue to one of its cells, in no order."""
+        moves = []
+        while cell in self.entered_by:
+            moves.append(self.entered_by[cell])
+            cell = moves[-1].start
+        return moves
+
+    def hops(self) -> list[Hop]:
+        """Shortest first."""
+        return [
+            Hop(ends, [*self.way_to(move.start), move, *(step.back for step in self.way_to(move.end))], self.toll(move))
+            for ends, (_, move) in sorted(self.contacts.items(), key=lambda contact: contact[1])
+        ]
