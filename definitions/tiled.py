@@ -6,6 +6,8 @@ MAD_TO_SIGMA = 1.4826  # Eq. (3): a median absolute deviation on the scale of a 
 
 # The compiled solve.
 LANES = 8  # float32 numbers in a vector
+BATCH_COLUMNS = 128  # the fused solve sets this many columns of tiles side by side
+BATCH_PITCH = BATCH_COLUMNS + 16  # whole cache lines, and rows that fall in different cache sets
 LARGEST_SMALL_SIDE = 192  # up to here, a product with the DCT's matrix beats FFTW on odd sizes
 
 # The criteria of Sec. S2.4.

@@ -20,9 +20,9 @@ def assemble_pieces(
     local: Local, tiling: Tiling, pieces: Pieces, offsets: Floats, roots: Indices, workers: int
 ) -> None:
     """Finish a masked image, island by island. Overwrites `offsets`."""
-    firsts = pieces.firsts
+    labels, label_starts, firsts, _, _ = pieces
     if local.congruent:
-        _pieces.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
+        _pieces.anchor_islands(labels, label_starts, firsts, tiling.stride, tiling.tiles, roots, offsets)
     else:
         lowest = np.zeros(len(offsets))  # by root, whose own offset is 0
         np.minimum.at(lowest, roots, offsets)
@@ -31,7 +31,7 @@ def assemble_pieces(
     def finish(start: int, stop: int) -> None:
         part = slice(start, stop)
         where = local.phase, tiling.stride, tiling.tiles[part]
-        own = pieces.whole[part], pieces.labels, firsts[start : stop + 1]
+        own = labels, label_starts[part], firsts[start : stop + 1]
         remaining = _pieces.shift_pieces(*where, *own, offsets, local.congruent)
         _tiles.assemble_tiles(*where, remaining, local.congruent)
 

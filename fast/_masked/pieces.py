@@ -18,31 +18,24 @@ _kernels = kernels("piece_seams")
 class Pieces(NamedTuple):
     """How a mask divides the tiles. `labels` and `firsts` are complete once the local solve has run."""
 
-    labels: NDArray[np.uint8]  # flat; the number of each pixel's piece within its tile from 1, 0 if invalid
+    labels: NDArray[np.uint8]  # see kernels/masked/piece_assembly.py
+    label_starts: NDArray[np.int64]
     firsts: Indices  # the first piece of each tile, and then the number of pieces
-    whole: NDArray[np.bool_]  # whether each tile has only valid pixels
     ragged: Indices  # the tiles with both valid and invalid pixels
+    valid: NDArray[np.uint8]  # the mask, flat
 
 
 def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
     """Cut large ragged tiles to small squares. Only whole tiles stay in the tiling's `groups`."""
-    labels, stride = valid.view(np.uint8).flatten(), valid.shape[1]
-    whole, ragged, longest = _classify(labels, stride, tiles)
+    flags, stride = valid.ravel().view(np.uint8), valid.shape[1]
+    whole, ragged, longest, label_starts, counts = _kernels.classify(flags, stride, tiles)
     if longest > PIECE_SIDE:
-        large = ragged & ((tiles[:, 2] > PIECE_SIDE) | (tiles[:, 3] > PIECE_SIDE))
-        tiles = in_order(np.concatenate([tiles[~large], _squares(tiles[large])]))
-        whole, ragged, _ = _classify(labels, stride, tiles)
-    firsts = np.zeros(len(tiles) + 1, np.int32)
-    firsts[1:] = whole
-    return lay_out(tiles, stride, whole), Pieces(labels, firsts, whole, ragged.nonzero()[0].astype(np.int32))
-
-
-def _classify(
-    labels: NDArray[np.uint8], stride: int, tiles: Tiles
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_], int]:
-    """Which tiles are whole, which are ragged, and the longest side of those."""
-    whole, ragged = np.empty(len(tiles), np.bool_), np.empty(len(tiles), np.bool_)
-    return whole, ragged, _kernels.classify(labels, stride, tiles, whole, ragged)
+        large = ragged[tiles[ragged, 2:].max(axis=1) > PIECE_SIDE]
+        tiles = in_order(np.concatenate([np.delete(tiles, large, axis=0), _squares(tiles[large])]))
+        whole, ragged, _, label_starts, counts = _kernels.classify(flags, stride, tiles)
+    labels = np.empty((len(ragged) + 1) * PIECE_SIDE**2, np.uint8)
+    labels[0] = 1
+    return lay_out(tiles, stride, whole), Pieces(labels, label_starts, counts, ragged, flags)
 
 
 def _squares(tiles: Tiles) -> Tiles:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._runtime.inputs import Phase
+from .._runtime.inputs import Phase, all_set
 from .._tiled.assemble import assemble
 from .._tiled.join import join_in_place, join_tiles
 from .._tiled.seams import find_seams, measure_seams
@@ -29,7 +29,7 @@ def unwrap_tiles(
     lap: Callable[[str], None] = lambda stage: None,
 ) -> NDArray[Any]:
     """As `tilephase.reference._masked.unwrap_tiles`, for tiles sorted by (y, x)."""
-    if valid is None or np.count_nonzero(valid) == valid.size:
+    if valid is None or all_set(valid):
         return _unwrap_whole(psi, tiles, bool(congruent), bool(integrate), workers, lap)
     tiling, pieces = mask_tiles(tiles, valid)
     local = solve_pieces(psi, tiling, pieces, bool(congruent), bool(integrate), workers)

@@ -14,9 +14,8 @@ _kernels = kernels("piece_seams")
 
 def piece_seams(seams: Seams, tiling: Tiling, pieces: Pieces, local: Local) -> Seams:
     """The seams between pieces. Reorders the rims, so that each of them is contiguous too."""
-    firsts = pieces.firsts
-    pairs, stretches = empty_seams(min(3 * int(firsts[-1]), tiling.rim_size // 2))
-    where = pieces.labels, tiling.stride, tiling.tiles, pieces.whole, tiling.rim_starts, firsts
+    pairs, stretches = empty_seams(min(3 * int(pieces.firsts[-1]), tiling.rim_size // 2))
+    where = pieces.labels, pieces.label_starts, pieces.firsts, tiling.tiles, tiling.rim_starts
     count = _kernels.split_seams(*where, *seams, local.rims, pairs, stretches) if len(seams.pairs) else 0
     return Seams(pairs[:count], stretches[:count])
 

@@ -2,18 +2,17 @@
 
 from functools import partial
 from operator import call
-
-import numpy as np
+from typing import Any
 
 from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._runtime.threads import run_all
-from .._tiled.solve import JOB_PIXELS, Local, empty_local, parts, solve_jobs, tiled_image
+from .._tiled.solve import JOB_PIXELS, Local, batch_frames, empty_local, parts, solve_jobs, tiled_image
 from .._tiled.tiling import Tiling
 from .pieces import Pieces
 
-_kernels = kernels("solve_ragged")
+_ragged, _seams = kernels("solve_ragged"), kernels("piece_seams")
 
 
 def solve_pieces(
@@ -27,10 +26,14 @@ def solve_pieces(
     """The local solution of every piece. Completes `pieces`."""
     local = empty_local(psi, tiling, congruent)
     counts = pieces.firsts[1:]  # of the pieces in each tile, until they are added up
-    image, outputs = tiled_image(psi, tiling), (pieces.labels, counts, local.rims, local.phase)
-    jobs = list(solve_jobs(psi, tiling, integrate, local))
+    image, mask = tiled_image(psi, tiling), (pieces.valid, pieces.labels, pieces.label_starts, counts)
+    jobs = solve_jobs(image, tiling, integrate, local)
     for part in parts(pieces.ragged, PIECE_SIDE**2, JOB_PIXELS // 4):
-        jobs.append(partial(_kernels.solve, image, part, congruent, *outputs))
+        jobs.append(partial(_solve_ragged, image, part, congruent, mask, local.rims, local.phase))
     run_all(call, jobs, workers)
-    np.add.accumulate(counts, out=counts, dtype=np.int32)
+    _seams.add_up_counts(counts)
     return local
+
+
+def _solve_ragged(*arguments: Any) -> None:
+    _ragged.solve(batch_frames(PIECE_SIDE), *arguments)

@@ -9,7 +9,7 @@ from ..._definitions.units import CYCLE, PHASE_STEP
 from .build import kernels
 from .threads import run_parts
 
-__all__ = ["PHASE_STEP", "Phase", "checked_phase", "packed", "radians", "value_range"]
+__all__ = ["PHASE_STEP", "Phase", "all_set", "any_set", "checked_phase", "packed", "radians", "value_range"]
 
 _survey = kernels("survey")
 
@@ -26,9 +26,19 @@ def packed(array: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     return result.reshape(-1).reshape(result.shape) if 1 in result.shape or not result.size else result
 
 
+def all_set(flags: NDArray[np.bool_]) -> bool:
+    """``flags.all()`` for a packed, non-empty array, at a fraction of the cost."""
+    return flags.item(flags.argmin())
+
+
+def any_set(flags: NDArray[np.bool_]) -> bool:
+    """``flags.any()``, likewise."""
+    return flags.item(flags.argmax())
+
+
 def value_range(values: NDArray[Any], workers: int = 1) -> tuple[float, float] | None:
     """Least and greatest value of a packed, non-empty float array; None if any is NaN or infinite."""
-    flat = values.reshape(-1)
+    flat = values.ravel()
     if workers > 1:
         parts = run_parts(lambda start, stop: value_range(flat[start:stop]), len(flat), workers)
         return None if None in parts else value_range(np.array(parts))

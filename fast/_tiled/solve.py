@@ -1,6 +1,6 @@
 """The local least-squares problem of whole tiles, Eq. (1), and its quantization (Algorithm 2, line 2)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from operator import call
 from typing import Any, NamedTuple
@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.tiled import BATCH_PITCH
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._runtime.threads import run_all, spans
+from .dct import aligned_empty
 from .matrices import row_solvers, row_transforms
 from .poisson import solve_batch
 from .tiling import Indices, Tiling
@@ -50,28 +52,31 @@ def solve(
 ) -> Local:
     """The local solution of every tile."""
     local = empty_local(psi, tiling, congruent)
-    run_all(call, list(solve_jobs(psi, tiling, integrate, local)), workers)
+    run_all(call, solve_jobs(tiled_image(psi, tiling), tiling, integrate, local), workers)
     return local
 
 
-def solve_jobs(psi: Phase, tiling: Tiling, integrate: bool, local: Local) -> Iterator[Callable[[], None]]:
+def solve_jobs(
+    image: tuple[Any, ...], tiling: Tiling, integrate: bool, local: Local
+) -> list[Callable[[], None]]:
     """Independent calls that together solve ``tiling.groups``.
 
     They do not depend on the number of workers, so neither does the result.
     """
-    image = tiled_image(psi, tiling)
+    jobs: list[Callable[[], None]] = []
     rest = integrate, local.congruent, local.rims, local.phase
     for shape, members in tiling.groups.items():
         height, width = shape
         if shape in _fused:
             for part in parts(members, height * width, JOB_PIXELS):
-                yield partial(_fused[shape].solve, row_solvers(width), image, part, *rest)
+                jobs.append(partial(_solve_fused, width, image, part, *rest))
         elif height == 0:
             for part in parts(members, width * width, JOB_PIXELS):
-                yield partial(_small.solve, *row_transforms(width), image, part, *rest)
+                jobs.append(partial(_small.solve, *row_transforms(width), image, part, *rest))
         else:
             for part in parts(members, height * width, BATCH_PIXELS):
-                yield partial(_solve_large, image, part, shape, integrate, local)
+                jobs.append(partial(_solve_large, image, part, shape, integrate, local))
+    return jobs
 
 
 def tiled_image(psi: Phase, tiling: Tiling) -> tuple[Any, ...]:
@@ -84,6 +89,18 @@ def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
     if 0 < len(members) * area <= pixels:
         return [members]
     return [members[start:stop] for start, stop in spans(len(members), -(-len(members) * area // pixels))]
+
+
+def batch_frames(side: int) -> tuple[NDArray[np.float32], ...]:
+    """Four frames of zeros for a batch of tiles; see ``kernels/tiled/fused.py``."""
+    size = (side + 1) * BATCH_PITCH
+    memory = aligned_empty(4 * size)
+    memory.fill(0)
+    return memory[:size], memory[size : 2 * size], memory[2 * size : 3 * size], memory[3 * size :]
+
+
+def _solve_fused(side: int, *arguments: Any) -> None:
+    _fused[side, side].solve(row_solvers(side), batch_frames(side), *arguments)
 
 
 def _solve_large(

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import columns
+import elimination
 import long_codelets
 import short_codelets
 import tables
@@ -13,6 +14,7 @@ def main(folder: Path) -> None:
     modules = {
         "columns_8": columns.module(8),
         "columns_16": columns.module(16),
+        "pixel_steps": elimination.module(),
         "short_codelets": short_codelets.module(),
         "long_codelets": long_codelets.module(),
         "_dct_tables": tables.module(),

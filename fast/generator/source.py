@@ -9,7 +9,11 @@ from textwrap import indent
 from circuit import Node
 from schedule import Step, Transform
 
-LANES: int = run_path(str(Path(__file__).parents[2] / "definitions" / "tiled.py"))["LANES"]
+_DEFINITIONS = run_path(str(Path(__file__).parents[2] / "definitions" / "tiled.py"))
+LANES: int = _DEFINITIONS["LANES"]
+BATCH_COLUMNS: int = _DEFINITIONS["BATCH_COLUMNS"]
+BATCH_PITCH: int = _DEFINITIONS["BATCH_PITCH"]
+PIECE_SIDE: int = _DEFINITIONS["PIECE_SIDE"]
 
 Entry = Callable[[int], str]
 """Gives the text of the array element that holds a row."""

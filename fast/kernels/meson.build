@@ -5,10 +5,13 @@ generated_modules = []
 generated_modules += custom_target(
   'generated_modules',
   input: '../generator/generate.py',
-  output: ['_dct_tables.py', 'columns_8.py', 'columns_16.py', 'long_codelets.py', 'short_codelets.py'],
+  output: [
+    '_dct_tables.py', 'columns_8.py', 'columns_16.py', 'long_codelets.py', 'pixel_steps.py', 'short_codelets.py',
+  ],
   depend_files: files(
     '../../definitions/tiled.py',
     '../generator/columns.py',
+    '../generator/elimination.py',
     '../generator/long_codelets.py',
     '../generator/circuit.py',
     '../generator/schedule.py',
@@ -20,7 +23,7 @@ generated_modules += custom_target(
   command: [py, '-B', '@INPUT@', '@OUTDIR@'],
   # Only the tables are needed at run time.
   install: true,
-  install_dir: [package / 'fast', false, false, false, false],
+  install_dir: [package / 'fast', false, false, false, false, false],
   install_tag: 'python-runtime',
 )
 generated_modules += custom_target(

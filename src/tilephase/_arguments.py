@@ -55,7 +55,9 @@ class Stack(NamedTuple):
 
     @property
     def has_lazy(self) -> bool:
-        return is_lazy(self.phase) or is_lazy(self.mask) or is_lazy(self.weights)
+        if type(self.phase) in _PLAIN and type(self.mask) in _PLAIN and type(self.weights) in _PLAIN:
+            return False
+        return any(map(is_lazy, self[:3]))
 
     def at(self, index: Any) -> "Stack":
         """The same part of each array."""

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._definitions.units import CYCLE, STEPS_PER_CYCLE
-from .fast._runtime.inputs import packed, value_range
-from .fast._runtime.intake import angles, finite_values, scaled_weights
+from .fast._runtime.inputs import all_set, packed, value_range
+from .fast._runtime.intake import Declared, Valid, angles, finite_values, scaled_weights
 from .fast._runtime.threads import run_all, spans
 
 _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
@@ -18,14 +18,12 @@ _WIDEST = 1.25  # cycles; values that span more, or lie further from zero, are w
 
 __all__ = ["CYCLE", "Image", "Valid", "output_dtype", "prepare"]
 
-Valid = NDArray[np.bool_] | None
-"""None when every pixel is valid."""
-
 
 class Image(NamedTuple):
     psi: NDArray[Any]
     """Wrapped phase: float radians, or uint8 levels. 0 at invalid pixels."""
     valid: Valid
+    """None when every pixel is valid."""
     weights: NDArray[np.float32] | None
     """From 0 to 1, which about a tenth of them reach; 0 at invalid pixels."""
     span: float
@@ -49,64 +47,60 @@ def prepare(
 
     Without `keep_weights`, the weights are checked and mark invalid pixels, but are not passed on.
     """
-    valid = _declared_valid(phase, mask, weights)
+    declared = _declared_valid(phase, mask, weights)
     if weights is not None:
         weights = np.asarray(weights)
         weights = _converted(weights, output_dtype(weights.dtype), workers)
         if (limits := value_range(weights, workers)) is None:
-            valid = _both(valid, np.isfinite(weights))
-    psi, valid, span = _wrapped_phase(np.asarray(phase), valid, period, workers)
+            declared = _both(declared, np.isfinite(weights))
+    psi, valid, span = _wrapped_phase(np.asarray(phase), declared, period, workers)
     scaled = None
     if weights is not None:
         if limits is None or limits[0] < 0:
-            _refuse_negative(weights, _flags(valid, psi), workers)
+            _refuse_negative(weights, valid, workers)
         if keep_weights:
-            scaled = scaled_weights(weights, _flags(valid, psi), workers)
-    return Image(psi, None if valid is None or np.count_nonzero(valid) == valid.size else valid, scaled, span)
+            scaled = scaled_weights(weights, valid, workers)
+    return Image(psi, valid, scaled, span)
 
 
-def _declared_valid(phase: Any, mask: Any, weights: Any) -> Valid:
-    """A new array, in which later steps clear more pixels."""
-    valid = None
+def _declared_valid(phase: Any, mask: Any, weights: Any) -> Declared:
+    declared = None
     if mask is not None:
         flags = np.asarray(mask)
-        # A boolean may be any byte; the kernels need 0 or 1.
-        valid = _both(None, (flags.view(np.uint8) if flags.dtype.kind == "b" else flags).astype(np.bool_))
+        declared = packed(flags.view(np.uint8) if flags.itemsize == 1 else flags != 0, np.uint8)
     for array in phase, mask, weights:
         if hasattr(array, "filled"):
-            valid = _both(valid, ~np.ma.getmaskarray(array))
-    return valid
+            declared = _both(declared, ~np.ma.getmaskarray(array))
+    return declared
 
 
-def _both(valid: Valid, also: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    return packed(also if valid is None else valid & also, np.bool_)
-
-
-def _flags(valid: Valid, image: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.ones(image.shape, np.bool_) if valid is None else valid
+def _both(declared: Declared, also: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    flags = also.view(np.uint8)
+    return packed(flags if declared is None else declared * flags, np.uint8)
 
 
 def _wrapped_phase(
-    values: NDArray[Any], valid: Valid, period: float | None, workers: int
+    values: NDArray[Any], declared: Declared, period: float | None, workers: int
 ) -> tuple[NDArray[Any], Valid, float]:
     """Levels, or radians that span less than 3π; the valid pixels; and the span in cycles as it came."""
-    if values.dtype.char == "B" and period in (None, STEPS_PER_CYCLE):
-        return packed(values if valid is None else values * valid.view(np.uint8), np.uint8), valid, 1.0
+    kind, valid = values.dtype.char, None
+    if kind == "B" and period in (None, STEPS_PER_CYCLE):
+        if declared is None or all_set(valid := packed(declared != 0, np.bool_)):
+            return packed(values, np.uint8), None, 1.0
+        return packed(values * valid.view(np.uint8), np.uint8), valid, 1.0
+    if kind in "FD":
+        return *angles(_converted(values, np.dtype(kind), workers), declared, workers), 1.0
     dtype = output_dtype(values.dtype)
-    if values.dtype.char == "G":  # its size may be beyond float64
-        valid = _both(valid, _by_strips(lambda z: np.isfinite(z) & (z != 0), np.bool_, workers, values))
-        return finite_values(_by_strips(np.angle, dtype, workers, values), valid, workers)[0], valid, 1.0
-    if values.dtype.kind == "c":
-        valid = _flags(valid, values)
-        return angles(_converted(values, np.dtype(values.dtype.char), workers), valid, workers), valid, 1.0
+    if kind == "G":  # its size may be beyond float64
+        declared = _both(declared, _by_strips(lambda z: np.isfinite(z) & (z != 0), np.bool_, workers, values))
+        return *finite_values(_by_strips(np.angle, dtype, workers, values), declared, workers)[:2], 1.0
 
     exact = dtype if values.dtype.kind == "f" or values.dtype.itemsize <= 2 else _DOUBLE
     values = _converted(values, exact, workers)
-    if valid is None and (limits := value_range(values, workers)):
+    if declared is None and (limits := value_range(values, workers)):
         least, greatest = limits
     else:
-        valid = _flags(valid, values)
-        values, least, greatest = finite_values(values, valid, workers)
+        values, valid, least, greatest = finite_values(values, declared, workers)
     cycle = CYCLE if period is None else float(period)
     span = (greatest - least) / cycle
     wrap = max(span, -least / cycle, greatest / cycle) > _WIDEST
@@ -125,8 +119,8 @@ def _in_radians(values: NDArray[Any], cycle: float, wrap: bool) -> NDArray[np.fl
     return values if cycle == CYCLE else values / cycle * CYCLE
 
 
-def _refuse_negative(weights: NDArray[Any], valid: NDArray[np.bool_], workers: int) -> None:
-    _, least, _ = finite_values(weights, valid, workers)
+def _refuse_negative(weights: NDArray[Any], valid: Valid, workers: int) -> None:
+    _, _, least, _ = finite_values(weights, None if valid is None else valid.view(np.uint8), workers)
     if least < 0:
         raise ValueError(f"weights must not be negative, but one is {least:g}; NaN marks no data")
 

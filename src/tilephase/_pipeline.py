@@ -12,6 +12,7 @@ from ._image import Image, output_dtype, prepare
 from ._settings import PLAIN, Settings
 from ._stopwatch import Stopwatch
 from ._tiled_route import as_in_the_report, as_surface, solve_by_tiles
+from .fast._runtime.inputs import any_set
 
 
 class Solved(NamedTuple):
@@ -25,7 +26,7 @@ def solve_image(image: Image, settings: Settings, workers: int, watch: Stopwatch
     watch = watch or Stopwatch()
     dtype = output_dtype(image.psi.dtype)
     height, width = image.psi.shape
-    if image.valid is not None and not np.count_nonzero(image.valid):
+    if image.valid is not None and not any_set(image.valid):
         return Solved(np.full((height, width), np.nan, dtype), None)
     image = as_in_the_report(image, settings)
     watch.lap("prepare")

@@ -259,6 +259,8 @@ def _warn_about_units(findings: list[Findings]) -> None:
 def _like(template: Any, stack: Stack, result: Any, settings: Settings) -> Any:
     """Return the kind of array that came in, with its axes."""
     result = stack.restore(result)
+    if type(template) is np.ndarray:
+        return result
     if is_labelled(template):
         labelled = template.copy(data=result)
         # How the wrapped values were packed on disk would not hold the unwrapped ones.

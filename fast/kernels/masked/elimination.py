@@ -1,84 +1,77 @@
-"""Eq. (1) on ragged tiles of at most 8 × 8, by Gaussian elimination, one tile in each SIMD lane.
+"""Eq. (1) on a batch of ragged tiles of at most 8 × 8, by Gaussian elimination, one tile in each SIMD lane.
 
 Pixels are eliminated in row-major order, so a pixel is only ever linked to the next 8. Its pivot is the
 sum of those links. Nothing is subtracted, so no digit is lost, and the pivot is exactly zero at the last
-pixel of each piece, which is therefore held at zero and names the piece.
+pixel of each piece, which is therefore held at zero and names the piece. A pixel's links over its pivot
+add up to 1, so substitution passes that name on too.
 
-Field f of pixel i is ``system[i * RECORD + f * LANES + lane]``. Fields 0 to 7 are the links.
+`system` has a record for each pixel, and a row of zero records before and after them. A record has these
+fields, each with a number for every lane: the 8 links; VALUE, the right-hand side and then the solution;
+LAST, 1 at a valid pixel and then the name of its piece, from 1, else 0; and the pivot's inverse.
 """
 
 import numpy as np
+from generated.pixel_steps import LAST, RECORD, VALUE, eliminate_pixel, substitute_pixel
+from shared.elementary import ONE, smaller
 from shared.scalars import index
 
-from definitions.tiled import LANES, PIECE_SIDE
+from definitions.tiled import BATCH_PITCH, LANES, PIECE_SIDE
 
 PIXELS = PIECE_SIDE * PIECE_SIDE
-VALUE = 8 * LANES  # the right-hand side, and then the solution
-LAST = 9 * LANES  # 1 at a valid pixel, and then the last pixel of its piece, from 1; else 0
-INVERSE = 10 * LANES  # of the pivot
-RECORD = 11 * LANES
-SYSTEM_SIZE = (PIXELS + PIECE_SIDE) * RECORD  # a row of zeros follows the tile
 
 
-def link_pixels(system):
-    for pixel in range(len(system) // RECORD - PIECE_SIDE):
-        at = index(pixel * RECORD)
+def empty_system():
+    return np.zeros((PIXELS + 2 * PIECE_SIDE) * RECORD, np.float32)
+
+
+def record_of(pixel):
+    return index((PIECE_SIDE + pixel) * RECORD)
+
+
+def name_of(system, lane, pixel):
+    return index(np.int32(system[record_of(pixel) + LAST + index(lane)] + np.float32(0.5)))
+
+
+def put_in_lanes(fits, rows, lanes, system):
+    for y in range(rows):
+        line, at = index(y * BATCH_PITCH), record_of(y * PIECE_SIDE)
+        # omp simd
+        for lane in range(lanes & -LANES):
+            for x in range(PIECE_SIDE):
+                value = fits[line + PIECE_SIDE * lane + x]
+                system[at + x * RECORD + VALUE + lane] = value if value == value else np.float32(0)
+                system[at + x * RECORD + LAST + lane] = np.float32(1) if value == value else np.float32(0)
+
+
+def take_from_lanes(system, rows, lanes, fits):
+    for y in range(rows):
+        line, at = index(y * BATCH_PITCH), record_of(y * PIECE_SIDE)
+        # omp simd
+        for lane in range(lanes & -LANES):
+            for x in range(PIECE_SIDE):
+                fits[line + PIECE_SIDE * lane + x] = system[at + x * RECORD + VALUE + lane]
+
+
+def count_ends(system, at, first, counts):
+    """Count the pieces that end at a pixel that has just been eliminated."""
+    # omp simd
+    for lane in range(LANES):
+        counts[first + lane] += smaller(system[at + LAST + lane], ONE)
+
+
+def solve_in_lanes(fits, tiles, system, counts):
+    """Replace the right-hand sides, which are NaN at invalid pixels, by solutions; count each tile's pieces."""
+    lanes, pixels = tiles + LANES - 1, len(system) // RECORD - 2 * PIECE_SIDE
+    for lane in range(len(counts)):
+        counts[lane] = 0
+    put_in_lanes(fits, pixels // PIECE_SIDE, lanes, system)
+    for pixel in range(pixels):
         has_next = np.float32(min((pixel + 1) & (PIECE_SIDE - 1), 1))
-        # omp simd
-        for lane in range(LANES):
-            here = at + lane
-            system[here] = has_next * system[here + LAST] * system[here + RECORD + LAST]
-            for link in range(1, 7):
-                system[here + link * LANES] = np.float32(0)
-            system[here + 7 * LANES] = system[here + LAST] * system[here + 8 * RECORD + LAST]
-
-
-def find_pivot(system, at, number):
-    # omp simd
-    for lane in range(LANES):
-        here = at + lane
-        pivot = system[here]
-        for link in range(1, 8):
-            pivot += system[here + link * LANES]
-        inverse = np.float32(np.float32(1) / (pivot + np.float32(1e-30)))
-        system[here + INVERSE] = inverse if pivot > np.float32(0) else np.float32(0)
-        system[here + LAST] = np.float32(0) if pivot > np.float32(0) else number * system[here + LAST]
-
-
-def pass_on(system, at, near):
-    """Give the neighbour at link `near` its share of a pixel's value and of its links further on."""
-    neighbour = at + (near + 1) * RECORD
-    # omp simd
-    for lane in range(LANES):
-        share = system[at + near * LANES + lane] * system[at + INVERSE + lane]
-        system[at + near * LANES + lane] = share
-        system[neighbour + VALUE + lane] += share * system[at + VALUE + lane]
-        for gap in range(7):
-            if near + 1 + gap < 8:
-                system[neighbour + gap * LANES + lane] += share * system[at + (near + 1 + gap) * LANES + lane]
-
-
-def eliminate(system):
-    """Replace each pixel by links between its later neighbours, and leave its own divided by the pivot."""
-    for pixel in range(len(system) // RECORD - PIECE_SIDE):
-        at = index(pixel * RECORD)
-        find_pivot(system, at, np.float32(pixel + 1))
-        for near in range(8):
-            pass_on(system, at, near)
-
-
-def substitute(system):
-    """From the last pixel back. A pixel's shares add up to 1, so they also pass on the name of its piece."""
-    pixels = len(system) // RECORD - PIECE_SIDE
-    for step in range(pixels):
-        at = index((pixels - 1 - step) * RECORD)
-        # omp simd
-        for lane in range(LANES):
-            here = at + lane
-            value = -system[here + VALUE] * system[here + INVERSE]
-            last = system[here + LAST]
-            for far in range(8):  # the newest result is needed last
-                value += system[here + (7 - far) * LANES] * system[here + (8 - far) * RECORD + VALUE]
-                last += system[here + (7 - far) * LANES] * system[here + (8 - far) * RECORD + LAST]
-            system[here + VALUE] = value
-            system[here + LAST] = last
+        for part in range(lanes // LANES):
+            lane = index(part * LANES)
+            eliminate_pixel(system, record_of(pixel) + lane, np.float32(pixel + 1), has_next)
+            count_ends(system, record_of(pixel) + lane, lane, counts)
+    for done in range(pixels):
+        for part in range(lanes // LANES):
+            substitute_pixel(system, record_of(pixels - 1 - done) + part * LANES)
+    take_from_lanes(system, pixels // PIECE_SIDE, lanes, fits)

@@ -8,11 +8,16 @@ from tiled.tiling import rectangle, rim_sides, shelf_end
 from definitions.tiled import PIECE_SIDE, SHORT_SEAM, SHORT_SEAM_TRUST
 
 
-# pythran export classify(uint8[:], int, int64[:, 4] order(C), bool[:], bool[:])
-def classify(valid, stride, tiles, whole, ragged):
-    """Say which tiles have only valid pixels, and which have some. Returns the longest side of the second."""
+# pythran export classify(uint8[:], int, int64[:, 4] order(C))
+def classify(valid, stride, tiles):
+    """Which tiles have only valid pixels; the ragged ones, which have some; and the longest side of those.
+
+    Also `label_starts`, and a zero followed by the number of pieces in each tile, which is 0 if it is ragged.
+    """
+    whole, ragged = np.empty(len(tiles), np.bool_), np.empty(len(tiles), np.int32)
+    label_starts, counts = np.empty(len(tiles), np.int64), np.zeros(len(tiles) + 1, np.int32)
     columns = np.empty(stride, np.int32)
-    first = longest = 0
+    first = longest = found = 0
     while first < len(tiles):
         end = shelf_end(tiles, first)
         top, left, height, _ = rectangle(tiles, first)
@@ -34,53 +39,71 @@ def classify(valid, stride, tiles, whole, ragged):
             column, width, count = index(tiles[tile, 1] - left), index(tiles[tile, 3]), np.int32(0)
             for x in range(width):
                 count += columns[column + x]
-            whole[tile] = count == height * width
-            ragged[tile] = 0 < count < height * width
-            longest = max(longest, int(ragged[tile]) * max(height, width))
+            full, some = count == height * width, int(count > 0) & int(count < height * width)
+            whole[tile], counts[tile + 1], ragged[index(found)] = full, int(full), tile
+            found += some
+            label_starts[tile] = some * found * PIECE_SIDE * PIECE_SIDE
+            longest = max(longest, some * max(height, width))
         first = end
-    return longest
+    return whole, ragged[:found].copy(), longest, label_starts, counts
 
 
-def rim_pixels(tiles, tile, stride, place):
-    """The pixel at a place in a tile's rim, counted from the rim's start, and the distance to the next."""
-    top, left, height, width = rectangle(tiles, tile)
-    corner = top * stride + left
+# pythran export add_up_counts(int32[:])
+def add_up_counts(counts):
+    """Replace them by their running sums."""
+    total = 0
+    for tile in range(len(counts)):
+        total += counts[tile]
+        counts[tile] = total
+
+
+def rim_labels(tiles, label_starts, tile, place):
+    """The label at a place in a tile's rim, counted from the rim's start, and the distance to the next."""
+    _, _, height, width = rectangle(tiles, tile)
     _, bottom_side, left_side, right_side = rim_sides(0, height, width)
+    start = int(label_starts[tile])
+    if start == 0:
+        return 0, 0
     if place < bottom_side:
-        return corner + place, 1
+        return start + place, 1
     if place < left_side:
-        return corner + (height - 1) * stride + place - bottom_side, 1
+        return start + (height - 1) * PIECE_SIDE + place - bottom_side, 1
     if place < right_side:
-        return corner + (place - left_side) * stride, stride
-    return corner + (place - right_side) * stride + width - 1, stride
+        return start + (place - left_side) * PIECE_SIDE, PIECE_SIDE
+    return start + (place - right_side) * PIECE_SIDE + width - 1, PIECE_SIDE
 
 
-def sort_samples(labels, pixel_a, pixel_b, step, rims, start_a, start_b, length, keys):
-    """Move a seam's valid samples to its front, in the order of their pairs of labels; return their number.
+def keep_valid(labels, side_a, side_b, rims, start_a, start_b, length, keys):
+    """Move a seam's valid samples to its front, and return their number.
 
-    `keys` gets each pair, as 256 × the label in tile a + the label in tile b.
+    `keys` gets the pair of labels of each, as 256 × the label in tile a + the label in tile b.
     """
     count = 0
     for i in range(length):
-        label_a, label_b = int(labels[index(pixel_a + i * step)]), int(labels[index(pixel_b + i * step)])
-        if label_a > 0 and label_b > 0:
-            key, sample_a, sample_b = 256 * label_a + label_b, rims[start_a + i], rims[start_b + i]
-            place = count
-            while place > 0 and keys[place - 1] > key:
-                keys[place] = keys[place - 1]
-                rims[start_a + place], rims[start_b + place] = (
-                    rims[start_a + place - 1],
-                    rims[start_b + place - 1],
-                )
-                place -= 1
-            keys[place], rims[start_a + place], rims[start_b + place] = key, sample_a, sample_b
-            count += 1
+        label_a = int(labels[index(side_a[0] + i * side_a[1])])
+        label_b = int(labels[index(side_b[0] + i * side_b[1])])
+        place = index(count)
+        keys[place] = 256 * label_a + label_b
+        rims[start_a + place], rims[start_b + place] = rims[start_a + i], rims[start_b + i]
+        count += int(label_a * label_b > 0)
     return count
 
 
-# pythran export split_seams(uint8[:], int, int64[:, 4] order(C), bool[:], int32[:], int32[:], int32[:, 2] order(C), int32[:, 3] order(C), float32[:], int32[:, 2] order(C), int32[:, 3] order(C))
+def sort_samples(keys, count, rims, start_a, start_b):
+    for i in range(1, count):
+        key, sample_a, sample_b = int(keys[i]), np.float32(rims[start_a + i]), np.float32(rims[start_b + i])
+        place = i
+        while place > 0 and keys[place - 1] > key:
+            keys[place] = keys[place - 1]
+            rims[start_a + place] = rims[start_a + place - 1]
+            rims[start_b + place] = rims[start_b + place - 1]
+            place -= 1
+        keys[place], rims[start_a + place], rims[start_b + place] = key, sample_a, sample_b
+
+
+# pythran export split_seams(uint8[:], int64[:], int32[:], int64[:, 4] order(C), int32[:], int32[:, 2] order(C), int32[:, 3] order(C), float32[:], int32[:, 2] order(C), int32[:, 3] order(C))
 def split_seams(
-    labels, stride, tiles, whole, rim_starts, first_pieces, pairs, spans, rims, piece_pairs, piece_spans
+    labels, label_starts, first_pieces, tiles, rim_starts, pairs, spans, rims, new_pairs, new_spans
 ):
     """Split the seams between tiles into seams between their pieces, and return how many there are.
 
@@ -90,42 +113,38 @@ def split_seams(
     count = 0
     for seam in range(len(pairs)):
         a, b = index(pairs[seam, 0]), index(pairs[seam, 1])
-        start_a, start_b = index(spans[seam, 0]), index(spans[seam, 1])
-        if whole[a] and whole[b]:
-            put_seam(
-                piece_pairs,
-                piece_spans,
-                count,
-                first_pieces[a],
-                first_pieces[b],
-                start_a,
-                start_b,
-                spans[seam, 2],
-            )
-            count += 1
+        first_a, first_b = int(first_pieces[a]), int(first_pieces[b])
+        couples = (first_pieces[a + 1] - first_a) * (first_pieces[b + 1] - first_b)
+        if couples == 0:
             continue
-        if first_pieces[a] == first_pieces[a + 1] or first_pieces[b] == first_pieces[b + 1]:
+        start_a, start_b, length = index(spans[seam, 0]), index(spans[seam, 1]), int(spans[seam, 2])
+        if label_starts[a] | label_starts[b]:
+            side_a = rim_labels(tiles, label_starts, a, start_a - rim_starts[a])
+            side_b = rim_labels(tiles, label_starts, b, start_b - rim_starts[b])
+            length = keep_valid(labels, side_a, side_b, rims, start_a, start_b, length, keys)
+        if couples == 1:
+            if length > 0:
+                put_seam(new_pairs, new_spans, count, first_a, first_b, start_a, start_b, length)
+                count += 1
             continue
-        pixel_a, step = rim_pixels(tiles, a, stride, start_a - rim_starts[a])
-        pixel_b, _ = rim_pixels(tiles, b, stride, start_b - rim_starts[b])
-        samples = sort_samples(labels, pixel_a, pixel_b, step, rims, start_a, start_b, spans[seam, 2], keys)
-        first = 0
-        for i in range(samples):
-            if i + 1 == samples or keys[i + 1] != keys[i]:
-                piece_a, piece_b = first_pieces[a] + (keys[i] >> 8) - 1, first_pieces[b] + (keys[i] & 255) - 1
+        sort_samples(keys, length, rims, start_a, start_b)
+        done = 0
+        for i in range(length):
+            if i + 1 == length or keys[i + 1] != keys[i]:
+                piece_a, piece_b = first_a + (keys[i] >> 8) - 1, first_b + (keys[i] & 255) - 1
                 put_seam(
-                    piece_pairs,
-                    piece_spans,
+                    new_pairs,
+                    new_spans,
                     count,
                     piece_a,
                     piece_b,
-                    start_a + first,
-                    start_b + first,
-                    i + 1 - first,
+                    start_a + done,
+                    start_b + done,
+                    i + 1 - done,
                 )
-                keep_order(piece_pairs, piece_spans, count, -1)
+                keep_order(new_pairs, new_spans, count, -1)
                 count += 1
-                first = i + 1
+                done = i + 1
     return count
 
 

@@ -1,180 +1,139 @@
 """The local solve of tiles with invalid pixels, which fall into 4-connected pieces.
 
-Such a tile is at most 8 × 8, and its frames (see `tiled.posing`) have a pitch of 8. `piece_assembly`
+Such a tile is at most 8 × 8, and has 8 columns in the frames of a batch; see `tiled.fused`. `piece_assembly`
 describes pieces and labels.
 """
 
 import numpy as np
-from masked.elimination import LAST, PIXELS, RECORD, SYSTEM_SIZE, VALUE, eliminate, link_pixels, substitute
-from shared.elementary import nearest_whole
+from masked.elimination import PIXELS, empty_system, name_of, solve_in_lanes
+from masked.piece_settling import settle_pieces
+from shared.elementary import ZERO
 from shared.scalars import index
-from tiled.posing import divergence, read_differences
-from tiled.settling import (
-    add_up,
-    excess,
-    finish_rim,
-    lowest,
-    mean_direction,
-    triangle_wave,
-    write_tile,
-    zero_point,
-)
+from tiled.posing import inner_edges, is_certain, read_exactly, read_quickly
+from tiled.settling import excess, write_rim, write_tile, zero_point
 from tiled.tiling import corner_of, rectangle
 
-from definitions.tiled import LANES, PIECE_SIDE
-from definitions.units import STEPS_PER_CYCLE
+from definitions.tiled import BATCH_COLUMNS, BATCH_PITCH, LANES, PIECE_SIDE
+
+SLOTS = BATCH_COLUMNS // PIECE_SIDE
 
 
-def read_mask(labels, stride, corner, height, width, inside):
-    for i in range(len(inside)):
-        inside[i] = 0
-    for y in range(height):
-        start, line = index(corner + y * stride), index(y * PIECE_SIDE)
-        for x in range(width):
-            inside[line + x] = labels[start + x]
-
-
-def pose_pieces(inside, right, down, fits, system, lane):
-    """Drop the edges of invalid pixels, and put the tile's problem in a lane."""
-    # omp simd
-    for i in range(PIXELS):
-        right[PIECE_SIDE + i] *= inside[i] * inside[i + 1]
-        down[PIECE_SIDE + i] *= inside[i] * inside[i + PIECE_SIDE]
-    divergence(PIECE_SIDE, PIECE_SIDE, right, down, fits, 0)
-    for i in range(len(fits)):
-        system[index(i * RECORD + VALUE + lane)] = fits[i]
-        system[index(i * RECORD + LAST + lane)] = inside[i]
-
-
-def take_solution(system, lane, owners, fits):
-    """Copy a lane's solution, and the name of each pixel's piece. Returns the number of pieces."""
-    for i in range(len(fits)):
-        fits[i] = system[index(i * RECORD + VALUE + lane)]
-        owners[i] = np.int32(system[index(i * RECORD + LAST + lane)] + np.float32(0.5))
-    count = np.int32(0)
-    for i in range(PIXELS):
-        count += np.int32(owners[i] == np.int32(i + 1))
-    return count
-
-
-def number_pieces(owners, count, firsts, numbers):
-    """Find each piece's first pixel, and number the pieces in that order, by name."""
-    for name in range(len(numbers)):
-        numbers[name] = 0
-    found = pixel = 0
-    while found < count:
-        name = index(owners[index(pixel)])
-        if name > 0 and numbers[name] == 0:
-            firsts[index(found)] = pixel
-            found += 1
-            numbers[name] = found
-        pixel += 1
-
-
-def write_labels(owners, numbers, stride, corner, height, width, labels):
-    for y in range(height):
-        start, line = index(corner + y * stride), index(y * PIECE_SIDE)
-        for x in range(width):
-            labels[start + x] = numbers[index(owners[line + x])]
-
-
-def read_angles(psi, stride, corner, height, width, angles):
-    """The excess of a solution that is zero everywhere."""
+def read_pixels(psi, valid, stride, corner, height, width, column, owners, angles):
+    """The mask, and the excess of a solution that is zero everywhere."""
     zero = zero_point(psi)
     for y in range(height):
-        start, line = index(corner + y * stride), index(y * PIECE_SIDE)
+        start, line = index(corner + y * stride), index(y * BATCH_PITCH + column)
+        if width == PIECE_SIDE:  # as nearly all are, and a loop of known length is several times quicker
+            # omp simd
+            for x in range(PIECE_SIDE):
+                angles[line + x] = excess(ZERO, psi[start + x], zero)
+            for x in range(PIECE_SIDE):
+                owners[BATCH_PITCH + line + x] = valid[start + x]
+        else:
+            for x in range(width):
+                angles[line + x] = excess(ZERO, psi[start + x], zero)
+                owners[BATCH_PITCH + line + x] = valid[start + x]
+
+
+def read_edges(psi, stride, tiles, members, first, count, exactly, right, down):
+    """What is read from beyond a small tile belongs to no valid pixel, and is dropped."""
+    for slot in range(count):
+        tile = index(members[index(first + slot)])
+        corner, column = corner_of(tiles, tile, stride), slot * PIECE_SIDE
+        if exactly or corner + PIECE_SIDE * stride + PIECE_SIDE > len(psi):
+            _, _, height, width = rectangle(tiles, tile)
+            read_exactly(psi, stride, corner, height, width, BATCH_PITCH, right, down, column)
+        else:
+            read_quickly(psi, stride, corner, PIECE_SIDE, PIECE_SIDE, BATCH_PITCH, right, down, column)
+
+
+def pose_pieces(owners, inner, right, down, rows, columns, fits):
+    """The divergence over the edges between valid pixels of one tile; NaN at invalid pixels."""
+    for y in range(rows):
+        line = index(y * BATCH_PITCH)
+        edges, west = index(line + BATCH_PITCH), index(line + BATCH_PITCH - 1)
         # omp simd
-        for x in range(width):
-            angles[line + x] = excess(np.float32(0), psi[start + x], zero)
+        for x in range(columns & -LANES):
+            across = np.float32(owners[edges + x + 1]) * inner[x + 1] * right[edges + x]
+            across -= np.float32(owners[west + x]) * inner[x] * right[west + x]
+            along = np.float32(owners[edges + BATCH_PITCH + x]) * down[edges + x]
+            along -= np.float32(owners[line + x]) * down[line + x]
+            fits[line + x] = (
+                across + along + (ZERO if owners[edges + x] > np.int32(0) else np.float32(np.nan))
+            )
 
 
-def piece_mean(own, fits, sums):
-    # omp simd
-    for x in range(PIECE_SIDE):
-        total = np.float32(0)
-        pixels = np.float32(0)
-        for y in range(PIECE_SIDE):
-            total += own[y * PIECE_SIDE + x] * fits[y * PIECE_SIDE + x]
-            pixels += own[y * PIECE_SIDE + x]
-        sums[x] = total
-        sums[PIECE_SIDE + x] = pixels
-    return np.float32(add_up(sums, 0, PIECE_SIDE) / add_up(sums, PIECE_SIDE, PIECE_SIDE))
+def label_pieces(system, slot, pieces, numbers, owners):
+    """Number a tile's pieces by their first pixels. `numbers` is scratch, by name."""
+    for name in range(len(numbers)):
+        numbers[name] = 0
+    found = 0
+    for pixel in range(len(numbers) - 1):
+        name = name_of(system, slot, pixel)
+        if found < pieces and name > 0 and numbers[name] == 0:
+            found += 1
+            numbers[name] = found
+        owners[index(((pixel >> 3) + 1) * BATCH_PITCH + slot * PIECE_SIDE + (pixel & 7))] = numbers[name]
 
 
-def piece_centre(own, first, levels, angles, sums):
-    step = np.float32(1 / STEPS_PER_CYCLE)
-    for x in range(2 * PIECE_SIDE):
-        sums[x] = 0
-    for y in range(len(own) // PIECE_SIDE):
-        line = index(y * PIECE_SIDE)
-        # omp simd
+def list_pieces(owners, column, pieces, firsts, listed, labels, place):
+    """Copy a tile's labels, and put the first pixel of each piece in `firsts`, from `listed` on."""
+    for y in range(len(owners) // BATCH_PITCH - 2):
+        line, start = index(y * BATCH_PITCH + column), index(place + y * PIECE_SIDE)
         for x in range(PIECE_SIDE):
-            angle = levels[line + x] * step + angles[line + x]
-            sums[x] += own[line + x] * triangle_wave(angle)
-            sums[PIECE_SIDE + x] += own[line + x] * triangle_wave(angle - np.float32(0.25))
-    near = levels[first] * step + angles[first]
-    return mean_direction(add_up(sums, 0, PIECE_SIDE), add_up(sums, PIECE_SIDE, PIECE_SIDE), near)
+            labels[start + x] = owners[BATCH_PITCH + line + x]
+    pixel = 0
+    for piece in range(pieces):
+        while labels[index(place + pixel)] != piece + 1:
+            pixel += 1
+        firsts[index(listed + piece)] = (pixel >> 3) * BATCH_PITCH + column + (pixel & 7)
 
 
-def settle_piece(first, owners, angles, congruent, own, levels, sums, fits):
-    """Quantize one piece about its mean, and take from it the constant that `settling` takes from a tile."""
-    name = owners[first]
-    # omp simd
-    for i in range(PIXELS):
-        own[i] = np.float32(1) if owners[i] == name else np.float32(0)
-    mean = piece_mean(own, fits, sums)
-    # omp simd
-    for i in range(PIXELS):
-        levels[i] = own[i] * nearest_whole(fits[i] - mean)
-    constant = piece_centre(own, first, levels, angles, sums) if congruent else lowest(levels, 0, PIXELS)
-    # omp simd
-    for i in range(PIXELS):
-        fits[i] = (np.float32(1) - own[i]) * fits[i] + own[i] * (levels[i] - constant)
-
-
-# pythran export solve((float32[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, uint8[:], int32[:], float32[:], float32[:])
-# pythran export solve((float64[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, uint8[:], int32[:], float32[:], float64[:])
-# pythran export solve((uint8[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, uint8[:], int32[:], float32[:], float32[:])
-def solve(image, members, congruent, labels, counts, rims, phase):
-    """Solve the tiles listed in `members` into `phase` and `rims`, and count their pieces.
-
-    `labels` comes in as 1 at valid pixels and 0 elsewhere.
-    """
+# pythran export solve((float32[:], float32[:], float32[:], float32[:]), (float32[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, (uint8[:], uint8[:], int64[:], int32[:]), float32[:], float32[:])
+# pythran export solve((float32[:], float32[:], float32[:], float32[:]), (float64[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, (uint8[:], uint8[:], int64[:], int32[:]), float32[:], float64[:])
+# pythran export solve((float32[:], float32[:], float32[:], float32[:]), (uint8[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, (uint8[:], uint8[:], int64[:], int32[:]), float32[:], float32[:])
+def solve(frames, image, members, congruent, mask, rims, phase):
+    """Solve the tiles listed in `members` into `phase` and `rims`; label and count their pieces."""
+    right, down, fits, levels = frames
     psi, stride, tiles, rim_starts = image
-    system = np.zeros(SYSTEM_SIZE, np.float32)
-    right, down = np.zeros(PIXELS + PIECE_SIDE, np.float32), np.zeros(PIXELS + PIECE_SIDE, np.float32)
-    inside = np.zeros(PIXELS + PIECE_SIDE, np.float32)
-    fits, angles = np.zeros(PIXELS, np.float32), np.zeros(PIXELS, np.float32)
-    own, levels = np.zeros(PIXELS, np.float32), np.zeros(PIXELS, np.float32)
-    sums = np.zeros(2 * PIECE_SIDE, np.float32)
-    firsts, owners = np.zeros(PIXELS, np.int32), np.zeros(PIXELS, np.int32)
-    numbers = np.zeros(PIXELS + 1, np.uint8)
-    for first in range(0, len(members), LANES):
-        lanes = min(LANES, len(members) - first)
-        for lane in range(lanes):
-            tile = index(members[first + lane])
+    valid, labels, label_starts, counts = mask
+    rows = len(fits) // BATCH_PITCH - 1
+    system, found = empty_system(), np.empty(SLOTS, np.float32)
+    owners, angles = np.empty((rows + 2) * BATCH_PITCH, np.int32), np.zeros(rows * BATCH_PITCH, np.float32)
+    numbers, firsts = np.empty(PIXELS + 1, np.int32), np.empty(SLOTS * PIXELS // 2, np.int32)
+    means, constants = np.empty(len(firsts), np.float32), np.empty(len(firsts), np.float32)
+    sines, nears = np.empty(len(firsts), np.float32), np.empty(len(firsts), np.float32)
+    scratch = means, constants, sines, nears, np.empty(2 * PIECE_SIDE, np.float32)
+    inner = inner_edges(PIECE_SIDE)
+    for first in range(0, len(members), SLOTS):
+        count = min(SLOTS, len(members) - first)
+        for attempt in range(min(2, rows)):  # quickly, then exactly; `min` keeps Pythran from unrolling
+            read_edges(psi, stride, tiles, members, first, count, attempt > 0, right, down)
+            if is_certain(psi, rows, BATCH_PITCH, right, down):
+                break
+        for i in range(len(owners)):
+            owners[i] = 0
+        for slot in range(count):
+            tile = index(members[index(first + slot)])
             _, _, height, width = rectangle(tiles, tile)
             corner = corner_of(tiles, tile, stride)
-            read_differences(
-                psi, stride, corner, height, width, PIECE_SIDE, right, down, rims, rim_starts[tile]
-            )
-            read_mask(labels, stride, corner, height, width, inside)
-            pose_pieces(inside, right, down, fits, system, lane)
-        link_pixels(system)
-        eliminate(system)
-        substitute(system)
-        for lane in range(lanes):
-            tile = index(members[first + lane])
+            read_pixels(psi, valid, stride, corner, height, width, slot * PIECE_SIDE, owners, angles)
+        pose_pieces(owners, inner, right, down, rows, ((count + LANES - 1) & -LANES) * PIECE_SIDE, fits)
+        solve_in_lanes(fits, count, system, found)
+        listed = 0
+        for slot in range(count):
+            tile, pieces = index(members[index(first + slot)]), int(found[slot])
+            counts[tile] = pieces
+            if pieces > 1:
+                label_pieces(system, slot, pieces, numbers, owners)
+            list_pieces(owners, slot * PIECE_SIDE, pieces, firsts, listed, labels, label_starts[tile])
+            listed += pieces
+        settle_pieces(firsts, listed, owners, fits, angles, congruent, scratch, levels)
+        for slot in range(count):
+            tile, column = index(members[index(first + slot)]), slot * PIECE_SIDE
             _, _, height, width = rectangle(tiles, tile)
             corner = corner_of(tiles, tile, stride)
-            counts[tile] = take_solution(system, lane, owners, fits)
-            number_pieces(owners, counts[tile], firsts, numbers)
-            if counts[tile] > 1:
-                write_labels(owners, numbers, stride, corner, height, width, labels)
-            read_angles(psi, stride, corner, height, width, angles)
-            for piece in range(counts[tile]):
-                settle_piece(index(firsts[piece]), owners, angles, congruent, own, levels, sums, fits)
             write_tile(
-                psi, stride, corner, height, width, PIECE_SIDE, fits, 0, congruent, np.float32(0), phase
+                psi, stride, corner, height, width, BATCH_PITCH, levels, column, congruent, ZERO, phase
             )
-            finish_rim(height, width, PIECE_SIDE, fits, 0, np.float32(0), rims, rim_starts[tile])
+            write_rim(height, width, column, right, down, levels, rims, rim_starts[tile])

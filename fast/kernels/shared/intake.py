@@ -1,6 +1,6 @@
 """One pass from a caller's flat array to what the stages take, with zero at invalid pixels.
 
-`declared` holds 0 or 1 for each pixel, and `valid`, which may be the same memory, gets what remains of it.
+`declared` is not 0 at valid pixels, and `valid`, which may be the same memory, gets what remains of it.
 The types differ because a loop vectorizes only if it loads no bool and stores no uint8.
 """
 
@@ -10,9 +10,9 @@ import numpy as np
 TAN_EIGHTH_PI = 0.41421356237309503
 
 
-def single_arctangent(shorter, longer):
-    ratio: np.float32 = shorter
-    ratio /= longer  # unlike `/`, this lets 0 / 0 pass in a build with bounds checks
+def single_arctangent(rise, run):
+    ratio: np.float32 = rise
+    ratio /= run  # unlike `/`, this lets 0 / 0 pass in a build with bounds checks
     return single_series(np.float32(ratio))
 
 
@@ -28,9 +28,10 @@ def single_series(ratio):
     return ratio + ratio * square * (even + square * odd)
 
 
-def double_arctangent(shorter, longer):
-    ratio: float = shorter
-    ratio /= longer
+def double_arctangent(rise, run):
+    signed: float = rise
+    signed /= run
+    ratio = abs(signed)
     turned = ratio > TAN_EIGHTH_PI
     rest = (ratio - 1.0) / (ratio + 1.0) if turned else ratio
     square = rest * rest
@@ -41,21 +42,27 @@ def double_arctangent(shorter, longer):
     )
     odd = 0.07692181553432291 + fourth * (0.05857949051651406 + fourth * 0.03920151873355892)
     odd = 0.19999999999995416 + fourth * (0.11111111013517383 + fourth * odd)
-    return (np.pi / 4 if turned else 0.0) + (rest + rest * square * (even + square * odd))
+    return np.copysign(
+        (np.pi / 4 if turned else 0.0) + (rest + rest * square * (even + square * odd)), signed
+    )
 
 
 def argument(real, imag):
-    """As arctan2(imag, real), to the last two bits; the library's does not vectorize. NaN for zero."""
-    across = abs(real)
-    up = abs(imag)
-    shorter = across if across < up else up
-    longer = up if across < up else across
-    if isinstance(real, np.float32):
-        octant = single_arctangent(shorter, longer)
+    """As arctan2(imag, real), to the last two bits; the library's does not vectorize.
+
+    NaN for zero, and if a part is not finite, since zero times that is NaN.
+    """
+    zero = type(real)(0)
+    steep = abs(real) < abs(imag)
+    run = imag if steep else real
+    rise = -real if steep else imag
+    if isinstance(real, np.float32):  # noqa: SIM108 (a conditional expression would have the wider type)
+        rest = single_arctangent(rise, run)
     else:
-        octant = double_arctangent(shorter, longer)
-    quadrant = type(real)(np.pi / 2) - octant if across < up else octant
-    return type(real)(np.copysign(type(real)(np.pi) - quadrant if real < 0 else quadrant, imag))
+        rest = double_arctangent(rise, run)
+    level = type(real)(np.pi) if real < zero else zero
+    axis = type(real)(np.copysign(type(real)(np.pi / 2) if steep else level, imag))
+    return axis + zero * run + rest
 
 
 # pythran export angles(float32[:], uint8[:], bool[:], float32[:])
@@ -65,13 +72,10 @@ def angles(parts, declared, valid, psi):
     zero = psi.dtype.type(0)
     # omp simd
     for i in range(len(psi)):
-        real = parts[2 * i]
-        imag = parts[2 * i + 1]
-        angle = argument(real, imag)
-        # Zero times anything is zero, unless that is NaN or infinite.
-        flaw = zero * angle + zero * real + zero * imag + type(zero)(np.int32(declared[i]) - np.int32(1))
-        psi[i] = angle if flaw == zero else zero
-        valid[i] = flaw == zero
+        angle = argument(parts[2 * i], parts[2 * i + 1])
+        kept = (angle == angle) & (declared[i] != np.uint8(0))
+        psi[i] = angle if kept else zero
+        valid[i] = kept
 
 
 # pythran export finite_values(float32[:], uint8[:], bool[:], float32[:])
@@ -85,9 +89,8 @@ def finite_values(values, declared, valid, kept):
     # omp simd reduction(min:least) reduction(max:greatest)
     for i in range(len(kept)):
         value = values[i]
-        marked = (
-            value + (value - value) + (zero if np.int32(declared[i]) > 0 else missing)
-        )  # NaN unless valid and finite
+        # NaN unless valid and finite
+        marked = value + zero * value + (zero if declared[i] != np.uint8(0) else missing)
         least = marked if marked < least else least
         greatest = marked if marked > greatest else greatest
         kept[i] = value if marked == marked else zero
@@ -98,23 +101,33 @@ def finite_values(values, declared, valid, kept):
 # pythran export sample_weights(float32[:], uint8[:], int, int, int, float32[:])
 # pythran export sample_weights(float64[:], uint8[:], int, int, int, float64[:])
 def sample_weights(weights, valid, width, row_step, column_step, sample):
-    """Collect the positive weights at valid pixels of a sparse lattice, and return their number."""
-    count = 0
+    """Collect the positive weights at valid pixels of a sparse lattice, and return their number.
+
+    Here and in `scale_weights`, `valid` is empty if every pixel is.
+    """
+    count, masked = 0, len(valid) > 0
     for start in range(0, len(weights), abs(row_step * width)):
         for column in range((width + column_step - 1) // column_step):
             pixel = np.uint64(start + column * column_step)
             sample[np.uint64(count)] = weights[pixel]
-            count += int(weights[pixel] > 0) & int(valid[pixel])
+            count += int(weights[pixel] > 0) & (int(valid[pixel]) if masked else 1)
     return count
 
 
-# pythran export scale_weights(float32[:], uint8[:], float, float32[:])
-# pythran export scale_weights(float64[:], uint8[:], float, float32[:])
-def scale_weights(weights, valid, high, scaled):
+def capped_share(weight, scale):
+    share = type(scale)(weight / scale)
+    return share if share < type(scale)(1) else type(scale)(1)
+
+
+# pythran export scale_weights(float, float32[:], uint8[:], float32[:])
+# pythran export scale_weights(float, float64[:], uint8[:], float32[:])
+def scale_weights(high, weights, valid, scaled):
     """Weights over `high`, and at most 1."""
-    zero, one, scale = weights.dtype.type(0), weights.dtype.type(1), weights.dtype.type(high)
+    zero, scale = weights.dtype.type(0), weights.dtype.type(high)
     # omp simd
-    for i in range(len(scaled)):
-        share = type(one)(weights[i] / scale)
-        capped = share if share < one else one
-        scaled[i] = capped if valid[i] else zero
+    for i in range(len(valid)):
+        share = capped_share(weights[i], scale)
+        scaled[i] = share if valid[i] else zero
+    # omp simd
+    for i in range(len(scaled) - len(valid)):
+        scaled[i] = capped_share(weights[i], scale)

@@ -1,75 +1,151 @@
-"""The whole local solve of square tiles whose side is a constant, so that every loop unrolls.
+"""The whole local solve of square tiles whose side is a constant, in batches that stay in the first cache.
 
-A tile's rows stay as they lie in the image, with neighbouring columns in the SIMD lanes. Codelets take the
-DCT of the columns. Each frequency is then one row, and `matrices` has one matrix for it, which does the DCT
-of that row, the division by the eigenvalues and the inverse DCT.
+A batch sets its tiles side by side in frames (see `posing`) of BATCH_PITCH, with neighbouring columns in the
+SIMD lanes. Tiles that are neighbours in the image make a shelf, which is read and written row by row.
+Codelets take the DCT of the columns. Each frequency is then one row, and `matrices` has one matrix for it,
+which does the DCT of that row, the division by the eigenvalues and the inverse DCT.
 """
 
 import numpy as np
+from shared.elementary import ZERO, smaller
 from shared.scalars import index
-from tiled.posing import pose_tile, read_differences
-from tiled.products import times_matrices
-from tiled.settling import finish_rim, lowest, mean_direction, sum_waves, write_tile
+from tiled.posing import DOUBTFUL, inner_edges, integrate_edges, is_consistent, read_exactly, read_quickly
+from tiled.settling import add_up, excess, mean_direction, triangle_wave, write_rim, write_tile, zero_point
 from tiled.tiling import corner_of
 
-BATCH_PIXELS = 1024  # each step runs over this many, so that one tile's waits overlap the next one's work
+from definitions.tiled import BATCH_COLUMNS, BATCH_PITCH, LANES
 
 
-def solve_batch(side, forward, inverse, matrices, count, unsolved, fits, spectra):
-    """Solve and quantize the frames that begin at the first `count` entries of `unsolved`."""
-    forward(fits, spectra, unsolved, count, side)
-    for i in range(count):
-        times_matrices(spectra, unsolved[i], side, side, matrices, 0, side * side, fits)
-    inverse(fits, fits, unsolved, count, side)
+def find_shelves(tiles, stride, members, first, count, side, corners, shelves):
+    """Fill in each tile's first pixel, and each shelf's first slot followed by `count`. Returns their number."""
+    found, next_corner = 0, -1
+    for slot in range(count):
+        tile = index(members[index(first + slot)])
+        corner = corner_of(tiles, tile, stride)
+        corners[slot], shelves[index(found)] = corner, slot
+        found += int(corner != next_corner)
+        next_corner = corner + side
+    shelves[index(found)] = count
+    return found
 
 
-def find_constants(psi, stride, corners, count, side, fits, congruent, waves, constants):
-    """Fill the first third of `constants`; the rest is scratch."""
-    sines, near = index(len(corners)), index(2 * len(corners))
-    if congruent:
-        for slot in range(count):
-            sums = sum_waves(psi, stride, corners[slot], side, side, side, fits, slot * side * side, waves)
-            constants[slot], constants[sines + slot], constants[near + slot] = sums
+def shelf_window(side, corners, shelves, shelf):
+    """A shelf's first pixel, its first column in the frames, and its width, which is whole vectors."""
+    slot = index(shelves[shelf])
+    return index(corners[slot]), index(slot * side), index((shelves[shelf + 1] - slot) * side) & -LANES
+
+
+def read_shelves(psi, stride, side, corners, shelves, count, exactly, right, down):
+    for shelf in range(count):
+        corner, column, width = shelf_window(side, corners, shelves, shelf)
+        if exactly or corner + side * stride + width > len(psi):
+            read_exactly(psi, stride, corner, side, width, BATCH_PITCH, right, down, column)
+        else:
+            read_quickly(psi, stride, corner, side, width, BATCH_PITCH, right, down, column)
+
+
+def any_doubtful(steepest, columns):
+    doubts = np.int32(0)
+    # omp simd reduction(|:doubts)
+    for x in range(columns & -LANES):
+        doubts |= -np.int32(steepest[x] > np.float32(DOUBTFUL))
+    return doubts != 0
+
+
+def add_waves(psi, stride, side, corner, column, width, fits, waves):
+    """Add the two triangle waves of every other row of a shelf to the two rows of `waves`."""
+    zero, first = zero_point(psi), index(column)
+    for quarter in range(side // 4):
+        upper, lower = index(corner + 4 * quarter * stride), index(corner + (4 * quarter + 2) * stride)
+        line = index(4 * quarter * BATCH_PITCH + column)
         # omp simd
-        for slot in range(count):
-            constants[slot] = mean_direction(constants[slot], constants[sines + slot], constants[near + slot])
-    else:
-        for slot in range(count):
-            constants[slot] = lowest(fits, slot * side * side, side * side)
-
-
-def solve_squares(side, forward, inverse, matrices, image, members, integrate, congruent, rims, phase):
-    """Solve the tiles listed in `members` into `phase` and `rims`."""
-    psi, stride, tiles, rim_starts = image
-    size = side * side
-    slots = BATCH_PIXELS // size
-    right, down = np.zeros(size + side, np.float32), np.zeros(size + side, np.float32)
-    fits, spectra = np.empty(BATCH_PIXELS, np.float32), np.empty(BATCH_PIXELS, np.float32)
-    sums, waves = np.empty(side), np.empty(2 * side, np.float32)
-    corners, starts = np.empty(slots, np.int64), np.empty(slots, np.int64)
-    unsolved, constants = np.empty(slots, np.int64), np.empty(3 * slots, np.float32)
-    for first in range(0, len(members), slots):
-        count, posed = min(slots, len(members) - first), 0
-        for slot in range(count):
-            tile = index(members[index(first + slot)])
-            corners[slot], starts[slot] = corner_of(tiles, tile, stride), rim_starts[tile]
-            read_differences(psi, stride, corners[slot], side, side, side, right, down, rims, starts[slot])
-            unsolved[index(posed)] = slot * size
-            posed += int(pose_tile(side, side, side, right, down, integrate, fits, slot * size, sums))
-        solve_batch(side, forward, inverse, matrices, posed, unsolved, fits, spectra)
-        find_constants(psi, stride, corners, count, side, fits, congruent, waves, constants)
-        for slot in range(count):
-            write_tile(
-                psi,
-                stride,
-                corners[slot],
-                side,
-                side,
-                side,
-                fits,
-                slot * size,
-                congruent,
-                constants[slot],
-                phase,
+        for x in range(width & -LANES):
+            a = excess(fits[line + x], psi[upper + x], zero)
+            b = excess(fits[line + 2 * BATCH_PITCH + x], psi[lower + x], zero)
+            waves[first + x] += triangle_wave(a) + triangle_wave(b)
+            waves[BATCH_PITCH + first + x] += triangle_wave(a - np.float32(0.25)) + triangle_wave(
+                b - np.float32(0.25)
             )
-            finish_rim(side, side, side, fits, slot * size, constants[slot], rims, starts[slot])
+
+
+def find_centres(psi, stride, side, corners, count, shelves, shelf_count, fits, waves, constants):
+    """Each tile's circular mean, in the first third of `constants`; the rest is scratch."""
+    sines, near, zero = index(len(corners)), index(2 * len(corners)), zero_point(psi)
+    for x in range(len(waves)):
+        waves[x] = 0
+    for shelf in range(shelf_count):
+        corner, column, width = shelf_window(side, corners, shelves, shelf)
+        add_waves(psi, stride, side, corner, column, width, fits, waves)
+    for slot in range(count):
+        constants[slot] = add_up(waves, slot * side, side)
+        constants[sines + slot] = add_up(waves, BATCH_PITCH + slot * side, side)
+        constants[near + slot] = excess(fits[index(slot * side)], psi[index(corners[slot])], zero)
+    # omp simd
+    for slot in range(count):
+        constants[slot] = mean_direction(constants[slot], constants[sines + slot], constants[near + slot])
+
+
+def find_minima(side, count, fits, lows, constants):
+    for x in range(len(lows)):
+        lows[x] = 0  # a solution has mean zero
+    for y in range(side):
+        line = index(y * BATCH_PITCH)
+        # omp simd
+        for x in range(count * side):
+            lows[x] = smaller(fits[line + x], lows[x])
+    for slot in range(count):
+        least = np.float32(0)
+        for x in range(side):
+            least = smaller(lows[index(slot * side + x)], least)
+        constants[slot] = least
+
+
+def lower_tile(side, column, constant, fits):
+    for y in range(side):
+        line = index(y * BATCH_PITCH) + column
+        # omp simd
+        for x in range(side):
+            fits[line + x] -= constant
+
+
+def solve_squares(
+    side, forward, across, inverse, matrices, frames, image, members, integrate, congruent, rims, phase
+):
+    """Solve the tiles listed in `members` into `phase` and `rims`. The `frames` come in as zeros."""
+    right, down, fits, spectra = frames
+    psi, stride, tiles, rim_starts = image
+    slots = BATCH_COLUMNS // side
+    corners, shelves = np.empty(slots, np.int64), np.empty(slots + 1, np.int64)
+    exact, sums = np.zeros(slots, np.uint8), np.empty(side)
+    waves, constants = np.empty(2 * BATCH_PITCH, np.float32), np.empty(3 * slots, np.float32)
+    inner = inner_edges(side)
+    for first in range(0, len(members), slots):
+        count = min(slots, len(members) - first)
+        shelf_count = find_shelves(tiles, stride, members, first, count, side, corners, shelves)
+        for attempt in range(min(2, side)):  # quickly, then exactly; `min` keeps Pythran from unrolling
+            read_shelves(psi, stride, side, corners, shelves, shelf_count, attempt > 0, right, down)
+            forward(right, down, inner, fits, waves, count * side)
+            if isinstance(psi[0], np.uint8) or not any_doubtful(waves, count * side):
+                break
+        integrals = 0
+        for slot in range(count if integrate else 0):
+            exact[slot] = is_consistent(side, side, BATCH_PITCH, right, down, slot * side)
+            integrals += int(exact[slot])
+        if integrals < count:
+            across(fits, matrices, spectra, side, count * side)
+            inverse(spectra, fits, count * side)
+        for slot in range(count if integrals else 0):
+            if exact[slot]:
+                integrate_edges(side, side, BATCH_PITCH, right, down, slot * side, fits, slot * side, sums)
+        if congruent:
+            find_centres(psi, stride, side, corners, count, shelves, shelf_count, fits, waves, constants)
+        else:
+            find_minima(side, count, fits, waves, constants)
+        for slot in range(count):
+            lower_tile(side, index(slot * side), np.float32(constants[slot]), fits)
+        for shelf in range(shelf_count):
+            corner, column, width = shelf_window(side, corners, shelves, shelf)
+            write_tile(psi, stride, corner, side, width, BATCH_PITCH, fits, column, congruent, ZERO, phase)
+        for slot in range(count):
+            rim = rim_starts[index(members[index(first + slot)])]
+            write_rim(side, side, slot * side, right, down, fits, rims, rim)

@@ -15,13 +15,18 @@ import numpy as np
 from shared.scalars import index
 
 
+def group_in(value):
+    """As `index`, for an int32 from an array: it is then widened as it is loaded."""
+    return int(np.uint32(value))
+
+
 def choose_edges(ends, weights, edges, groups, head, tail, best, heaviest):
     """Fill `best` with each group's heaviest edge, or −1."""
     for group in range(groups):
         best[group] = -1
         heaviest[group] = -np.inf if head <= group < groups - tail else np.inf
     for edge in range(edges):
-        a, b, weight = index(ends[2 * edge]), index(ends[2 * edge + 1]), float(weights[edge])
+        a, b, weight = group_in(ends[2 * edge]), group_in(ends[2 * edge + 1]), float(weights[edge])
         if a != b:
             offer(edge, weight, a, best, heaviest)
             offer(edge, weight, b, best, heaviest)
@@ -29,7 +34,8 @@ def choose_edges(ends, weights, edges, groups, head, tail, best, heaviest):
 
 def offer(edge, weight, group, best, heaviest):
     record = heaviest[group]
-    best[group] += (edge - best[group]) & -int(weight > record)
+    chosen = np.int32(best[group])
+    best[group] = chosen ^ ((np.int32(edge) ^ chosen) & -np.int32(weight > record))
     heaviest[group] = weight if weight > record else record
 
 
@@ -38,7 +44,7 @@ def hang_groups(ends, offsets, groups, best, parents, rises, level):
     for group in range(groups):
         parent, rise = group, 0.0
         if best[group] >= 0:
-            edge = index(best[group])
+            edge = group_in(best[group])
             a, b = ends[2 * edge], ends[2 * edge + 1]
             other = index(a + b - group)
             hangs = int(best[other] != edge) | int(other < group)
@@ -56,9 +62,9 @@ def compress_paths(groups, parents, rises, level, pending):
     while count > 0:
         waiting = 0
         for i in range(count):
-            group = index(pending[i])
-            parent = index(parents[level + group])
-            grandparent = index(parents[level + parent])
+            group = group_in(pending[i])
+            parent = group_in(parents[level + group])
+            grandparent = group_in(parents[level + parent])
             parents[level + group] = grandparent
             rises[level + group] += rises[level + parent]
             pending[index(waiting)] = group
@@ -74,7 +80,7 @@ def number_roots(groups, head, tail, best, parents, level, numbers):
         numbers[group] = (count + 1) * stays - 1
         count += int(parents[level + group] == group) & stays
     for group in range(groups):
-        parents[level + group] = numbers[index(parents[level + group])]
+        parents[level + group] = numbers[group_in(parents[level + group])]
     return count
 
 
@@ -82,7 +88,7 @@ def carry_edges(ends, offsets, weights, edges, parents, rises, level):
     """Restate the edges between the next level's groups, and drop those inside one. Returns how many remain."""
     kept = 0
     for edge in range(edges):
-        a, b = index(level + ends[2 * edge]), index(level + ends[2 * edge + 1])
+        a, b = level + group_in(ends[2 * edge]), level + group_in(ends[2 * edge + 1])
         new_a, new_b = parents[a], parents[b]
         place = index(kept)
         ends[2 * place], ends[2 * place + 1] = new_a, new_b
@@ -100,7 +106,7 @@ def descend(levels, parents, rises):
             if parents[group] < 0:
                 parents[group] = group
             else:
-                parent = above + index(parents[group])
+                parent = above + group_in(parents[group])
                 rises[group] += rises[parent]
                 parents[group] = parents[parent]
 

@@ -10,6 +10,7 @@ from shared.scalars import index, nearest_whole_double
 from shared.wrapping import wrapped_difference
 from tiled.tiling import rim_sides
 
+from definitions.tiled import BATCH_PITCH
 from definitions.units import PHASE_STEP, STEPS_PER_CYCLE
 
 CYCLE_ROUNDER = 1.5 * 2**23 * STEPS_PER_CYCLE  # a float32 of this size holds only whole cycles
@@ -34,19 +35,20 @@ def quick_difference(p, q):
     return steps
 
 
-def read_quickly(psi, stride, corner, height, width, pitch, right, down):
-    """For a tile with a row of the image below it. Returns whether every difference is certain."""
+def read_quickly(psi, stride, corner, height, width, pitch, right, down, column):
+    """For a window with a row of the image below it. It goes into the frames from `column` on."""
     for y in range(height):
-        here, below, line = (
-            index(corner + y * stride),
-            index(corner + (y + 1) * stride),
-            index((y + 1) * pitch),
-        )
+        here, below = index(corner + y * stride), index(corner + (y + 1) * stride)
+        line = index((y + 1) * pitch + column)
         # omp simd
         for x in range(width):
             value = psi[here + x]
             right[line + x] = quick_difference(value, psi[here + x + 1])
             down[line + x] = quick_difference(value, psi[below + x])
+
+
+def is_certain(psi, height, pitch, right, down):
+    """Whether `read_quickly` has wrapped every difference in the frames the right way."""
     doubts = np.int32(0)
     if not isinstance(psi[0], np.uint8):
         first = index(pitch)
@@ -56,9 +58,9 @@ def read_quickly(psi, stride, corner, height, width, pitch, right, down):
     return doubts == 0
 
 
-def read_exactly(psi, stride, corner, height, width, pitch, right, down):
+def read_exactly(psi, stride, corner, height, width, pitch, right, down, column):
     for y in range(height):
-        here, line = index(corner + y * stride), index((y + 1) * pitch)
+        here, line = index(corner + y * stride), index((y + 1) * pitch + column)
         below = index(here + stride if here + stride < len(psi) else here)
         # omp simd
         for x in range(min(width, len(psi) - 1 - here)):
@@ -72,9 +74,10 @@ def read_differences(psi, stride, corner, height, width, pitch, right, down, rim
     """Fill `right` and `down`. The edges that leave the tile go to its rim: Eq. (1) has no such edges."""
     certain = False
     if corner + height * stride < len(psi):
-        certain = read_quickly(psi, stride, corner, height, width, pitch, right, down)
+        read_quickly(psi, stride, corner, height, width, pitch, right, down, 0)
+        certain = is_certain(psi, height, pitch, right, down)
     if not certain:
-        read_exactly(psi, stride, corner, height, width, pitch, right, down)
+        read_exactly(psi, stride, corner, height, width, pitch, right, down, 0)
     _, bottom_side, _, right_side = rim_sides(rim, height, width)
     for y in range(height):
         edge = index((y + 1) * pitch + width - 1)
@@ -87,6 +90,14 @@ def read_differences(psi, stride, corner, height, width, pitch, right, down, rim
         down[edges + x] = 0
 
 
+def inner_edges(side):
+    """For each column of a batch, 1 if the edge from the column before lies within a tile, else 0."""
+    inner = np.ones(BATCH_PITCH, np.float32)
+    for column in range(0, BATCH_PITCH, side):
+        inner[column] = 0
+    return inner
+
+
 def divergence(height, pitch, right, down, fits, at):
     """The right-hand side of the normal equations."""
     own, west, first = index(pitch), index(pitch - 1), index(at)
@@ -95,10 +106,10 @@ def divergence(height, pitch, right, down, fits, at):
         fits[first + i] = (right[own + i] - right[west + i]) + (down[own + i] - down[i])
 
 
-def is_consistent(height, width, pitch, right, down):
+def is_consistent(height, width, pitch, right, down, column):
     """Whether no cell of the tile has a residue, so that an integral agrees with every edge."""
     for y in range(height - 1):
-        north, south = index((y + 1) * pitch), index((y + 2) * pitch)
+        north, south = index((y + 1) * pitch + column), index((y + 2) * pitch + column)
         charged = np.int32(0)
         # omp simd reduction(|:charged)
         for x in range(width - 1):
@@ -109,22 +120,22 @@ def is_consistent(height, width, pitch, right, down):
     return True
 
 
-def integrate_edges(height, width, pitch, right, down, fits, at, sums):
+def integrate_edges(height, width, pitch, right, down, column, fits, at, sums):
     """Integrate along the first row, then down each column, and quantize about the mean. `sums` is a float64 row."""
     sums[0] = 0.0
     for x in range(width - 1):
-        sums[x + 1] = sums[x] + right[index(pitch + x)]
+        sums[x + 1] = sums[x] + right[index(pitch + column + x)]
     total = 0.0
     for x in range(width):
         total += height * sums[x]
     for y in range(height - 1):
-        edges, rows_below = index((y + 1) * pitch), float(height - 1 - y)
+        edges, rows_below = index((y + 1) * pitch + column), float(height - 1 - y)
         # omp simd reduction(+:total)
         for x in range(width):
             total += rows_below * down[edges + x]
     mean = total / (height * width)
     for y in range(height):
-        line, edges = index(at + y * pitch), index((y + 1) * pitch)
+        line, edges = index(at + y * pitch), index((y + 1) * pitch + column)
         # omp simd
         for x in range(width):
             fits[line + x] = np.float32(nearest_whole_double(sums[x] - mean))
@@ -133,8 +144,8 @@ def integrate_edges(height, width, pitch, right, down, fits, at, sums):
 
 def pose_tile(height, width, pitch, right, down, integrate, fits, at, sums):
     """Fill the frame with the right-hand side or, if `integrate` succeeds, the solution. True for the first."""
-    if integrate and is_consistent(height, width, pitch, right, down):
-        integrate_edges(height, width, pitch, right, down, fits, at, sums)
+    if integrate and is_consistent(height, width, pitch, right, down, 0):
+        integrate_edges(height, width, pitch, right, down, 0, fits, at, sums)
         return False
     divergence(height, pitch, right, down, fits, at)
     return True

@@ -28,20 +28,19 @@ def lattice_columns(tiles):
 def lattice_seams(tiles, rim_starts, columns, pairs, spans):
     """`find_seams` where each tile's neighbours are known without a search."""
     first = len(pairs) - (2 * len(tiles) - columns - len(tiles) // columns)
-    seam = first
+    seam = index(first)
     for row in range(0, len(tiles), columns):
+        height, has_next = index(tiles[index(row), 2]), row + columns < len(tiles)
         for column in range(columns):
-            a = index(row + column)
-            _, _, height, width = rectangle(tiles, a)
+            a, width = index(row) + column, index(tiles[column, 3])
             _, bottom_side, _, right_side = rim_sides(rim_starts[a], height, width)
             if column + 1 < columns:
-                _, _, left_side, _ = rim_sides(rim_starts[a + 1], height, tiles[a + 1, 3])
+                _, _, left_side, _ = rim_sides(right_side + height, height, tiles[column + 1, 3])
                 put_seam(pairs, spans, seam, a, a + 1, right_side, left_side, height)
                 seam += 1
-            if a + columns < len(tiles):
-                put_seam(
-                    pairs, spans, seam, a, a + columns, bottom_side, rim_starts[index(a + columns)], width
-                )
+            if has_next:
+                below = index(a + columns)
+                put_seam(pairs, spans, seam, a, below, bottom_side, rim_starts[below], width)
                 seam += 1
     return first
 

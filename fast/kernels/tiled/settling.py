@@ -10,6 +10,7 @@ from shared.elementary import nearest_whole, smaller
 from shared.scalars import index
 from tiled.tiling import rim_sides
 
+from definitions.tiled import BATCH_PITCH
 from definitions.units import CYCLE, PHASE_STEP, STEPS_PER_CYCLE
 
 
@@ -128,6 +129,24 @@ def finish_rim(height, width, pitch, fits, at, constant, rims, rim):
     for y in range(height):
         rims[index(left_side + y)] = fits[index(at + y * pitch)] - constant
         rims[index(right_side + y)] += fits[index(at + y * pitch + width - 1)] - constant
+
+
+def write_rim(height, width, column, right, down, fits, rims, rim):
+    """The whole rim of the tile at `column` of a batch, from which its constant has been taken."""
+    top_side, bottom_side, left_side, right_side = rim_sides(rim, height, width)
+    first, last = index(column), index(column + width - 1)
+    bottom = index((height - 1) * BATCH_PITCH + column)
+    # omp simd
+    for x in range(width):
+        rims[top_side + x] = fits[first + x]
+        rims[bottom_side + x] = fits[bottom + x] + down[bottom + BATCH_PITCH + x]
+    pitch = index(
+        min(len(fits), BATCH_PITCH)
+    )  # GCC gathers a column into a vector only if it cannot see this
+    # omp simd
+    for y in range(height):
+        rims[left_side + y] = fits[first + y * pitch]
+        rims[right_side + y] = fits[last + y * pitch] + right[last + BATCH_PITCH + y * pitch]
 
 
 def settle_tile(psi, stride, corner, height, width, pitch, fits, at, congruent, waves, rims, rim, phase):
