@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..._definitions.units import PHASE_STEP
 from .._runtime.build import kernels
-from .._runtime.threads import run_parts
+from .._runtime.threads import run_by_rows
 from .._tiled.assemble import Floats
 from .._tiled.solve import Local
 from .._tiled.tiling import Indices, Tiling
@@ -27,15 +27,11 @@ def assemble_pieces(
         lowest = np.zeros(len(offsets))  # by root, whose own offset is 0
         np.minimum.at(lowest, roots, offsets)
         offsets -= lowest[roots]
-
-    def finish(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        where = local.phase, tiling.stride, tiling.tiles[part]
-        own = labels, label_starts[part], firsts[start : stop + 1]
-        remaining = _pieces.shift_pieces(*where, *own, offsets, local.congruent)
-        _tiles.assemble_tiles(*where, remaining, local.congruent)
-
-    run_parts(finish, len(tiling.tiles), workers)
+    shared = local.phase, tiling.stride, local.congruent
+    own, remaining = (labels, offsets), np.empty(len(label_starts))
+    by_tile = tiling.tiles, label_starts, firsts[:-1], firsts[1:], remaining
+    run_by_rows(_pieces.shift_pieces, shared + own, by_tile, workers)
+    run_by_rows(_tiles.assemble_tiles, shared, (tiling.tiles, remaining), workers)
 
 
 def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]:

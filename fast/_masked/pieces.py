@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
-from .._tiled.tiling import Indices, Tiles, Tiling, in_order, lay_out
+from .._tiled.tiling import Indices, Tiles, Tiling, as_tiling, in_order
 
 _kernels = kernels("piece_seams")
 
@@ -28,14 +28,13 @@ class Pieces(NamedTuple):
 def mask_tiles(tiles: Tiles, valid: NDArray[np.bool_]) -> tuple[Tiling, Pieces]:
     """Cut large ragged tiles to small squares. Only whole tiles stay in the tiling's `groups`."""
     flags, stride = valid.ravel().view(np.uint8), valid.shape[1]
-    whole, ragged, longest, label_starts, counts = _kernels.classify(flags, stride, tiles)
+    longest, layout, pieces = _kernels.lay_out_masked(flags, stride, tiles)
     if longest > PIECE_SIDE:
+        ragged = pieces[-1]
         large = ragged[tiles[ragged, 2:].max(axis=1) > PIECE_SIDE]
         tiles = in_order(np.concatenate([np.delete(tiles, large, axis=0), _squares(tiles[large])]))
-        whole, ragged, _, label_starts, counts = _kernels.classify(flags, stride, tiles)
-    labels = np.empty((len(ragged) + 1) * PIECE_SIDE**2, np.uint8)
-    labels[0] = 1
-    return lay_out(tiles, stride, whole), Pieces(labels, label_starts, counts, ragged, flags)
+        _, layout, pieces = _kernels.lay_out_masked(flags, stride, tiles)
+    return as_tiling(tiles, stride, *layout), Pieces._make((*pieces, flags))
 
 
 def _squares(tiles: Tiles) -> Tiles:

@@ -38,7 +38,7 @@ def unwrap_tiles(
     medians, weights = measure_seams(seams, local, workers)
     distrust_short_seams(weights, seams)
     lap("seams")
-    offsets, roots = join_in_place(int(pieces.firsts[-1]), seams.pairs, medians, weights)
+    offsets, roots = join_in_place(pieces.firsts.item(-1), seams.pairs, medians, weights)
     lap("join")
     assemble_pieces(local, tiling, pieces, offsets, roots, workers)
     lap("assemble")

@@ -8,7 +8,8 @@ from ..._definitions.tiled import PIECE_SIDE
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._runtime.threads import run_all
-from .._tiled.solve import JOB_PIXELS, Local, batch_frames, empty_local, parts, solve_jobs, tiled_image
+from .._tiled.frames import FRAMES
+from .._tiled.solve import JOB_PIXELS, Local, empty_local, parts, solve_jobs, tiled_image
 from .._tiled.tiling import Tiling
 from .pieces import Pieces
 
@@ -36,4 +37,4 @@ def solve_pieces(
 
 
 def _solve_ragged(*arguments: Any) -> None:
-    _ragged.solve(batch_frames(PIECE_SIDE), *arguments)
+    _ragged.solve(FRAMES.by_side[PIECE_SIDE], *arguments)

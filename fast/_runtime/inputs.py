@@ -19,7 +19,7 @@ Phase = NDArray[Any]
 
 def packed(array: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     """`array` as `dtype`, C-ordered, aligned and in native byte order; a copy only where one is needed."""
-    result = np.asarray(array, dtype, order="C")
+    result = np.asarray(array, dtype, "C")
     if not result.flags.aligned:
         return result.copy()
     # NumPy calls an array contiguous whatever the stride of an axis of length 1; a reshape resets it.

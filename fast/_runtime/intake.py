@@ -4,6 +4,7 @@
 0 and 1. Either is None if every pixel is valid.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -37,12 +38,12 @@ def finite_values(
     """A copy of float values, which are valid, and the least and greatest of those; both are 0 if none is."""
     kept = np.empty(values.shape, values.dtype)
     declared, valid = _flags(declared, values.shape)
-    (least, greatest), *others = _by_rows(_kernels.finite_values, workers, values, declared, valid, kept)
-    for low, high in others:
-        least, greatest = min(least, low), max(greatest, high)
+    least, greatest = math.inf, -math.inf
+    for low, high in _by_rows(_kernels.finite_values, workers, values, declared, valid, kept):
+        least, greatest = min(least, float(low)), max(greatest, float(high))
     if least > greatest:
         least = greatest = 0.0
-    return kept, None if all_set(valid) else valid, float(least), float(greatest)
+    return kept, None if all_set(valid) else valid, least, greatest
 
 
 def scaled_weights(weights: NDArray[Any], valid: Valid, workers: int) -> NDArray[np.float32] | None:

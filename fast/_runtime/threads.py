@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -41,6 +41,17 @@ def run_parts(work: Callable[[int, int], Outcome], count: int, workers: int) -> 
     if workers == 1 and count:
         return [work(0, count)]
     return run_all(lambda span: work(*span), spans(count, 4 * workers), workers)
+
+
+def run_by_rows(
+    work: Callable[..., Outcome], shared: tuple[Any, ...], arrays: tuple[Any, ...], workers: int
+) -> list[Outcome]:
+    """``work(*shared, *parts)``, for parts that are the same runs of rows from each of the `arrays`."""
+    if workers == 1 and len(arrays[0]):
+        return [work(*shared, *arrays)]
+    return run_parts(
+        lambda start, stop: work(*shared, *[array[start:stop] for array in arrays]), len(arrays[0]), workers
+    )
 
 
 def spans(count: int, parts: int) -> list[tuple[int, int]]:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.build import kernels
-from .._runtime.threads import run_parts
+from .._runtime.threads import run_by_rows
 from .solve import Local
 from .tiling import Tiling
 
@@ -17,11 +17,5 @@ def assemble(local: Local, tiling: Tiling, offsets: Floats, workers: int = 1) ->
     """Finish an image with no mask. Tile 0 holds the first pixel, and each local surface starts from 0."""
     if not local.congruent:
         offsets = offsets - offsets.min()
-
-    def shift(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        _kernels.assemble_tiles(
-            local.phase, tiling.stride, tiling.tiles[part], offsets[part], local.congruent
-        )
-
-    run_parts(shift, len(offsets), workers)
+    shared = local.phase, tiling.stride, local.congruent
+    run_by_rows(_kernels.assemble_tiles, shared, (tiling.tiles, offsets), workers)

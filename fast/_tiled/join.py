@@ -52,10 +52,11 @@ def join(count: int, pairs: NDArray[Any], offsets: Floats, weights: Floats) -> t
 
 def join_in_place(count: int, pairs: Indices, offsets: Floats, weights: Floats) -> tuple[Floats, Indices]:
     """`join` for packed edges that the caller no longer needs: they are overwritten."""
-    forest = _contract(int(count), 0, 0, pairs, offsets, weights)
-    if count:
-        _kernels.root_at_lowest(forest.ancestors, forest.rises)
-    return forest.rises, forest.ancestors
+    if not len(pairs):
+        return np.zeros(count), np.arange(count, dtype=np.int32)
+    _check_size(count, 2 * count, pairs)
+    joined: tuple[Floats, Indices] = _kernels.join(int(count), pairs.ravel(), offsets, weights)
+    return joined
 
 
 def join_tiles(count: int, pairs: Indices, offsets: Floats, weights: Floats, workers: int = 1) -> Floats:
@@ -108,8 +109,12 @@ def _cut_bands(count: int, pairs: Indices) -> list[_Band]:
 
 def _contract(count: int, head: int, tail: int, pairs: Indices, offsets: Floats, weights: Floats) -> _Forest:
     size = 2 * count + 32 * (head + tail)  # the groups that are not held halve from each level to the next
-    if max(size, len(pairs)) >= 2**31:
-        raise ValueError(f"{count} nodes are too many to join at once; unwrap the image in blocks")
+    _check_size(count, size, pairs)
     parents, rises = np.empty(size, np.int32), np.empty(size)
     top, edges = _kernels.contract(count, head, tail, pairs.ravel(), offsets, weights, parents, rises)
     return _Forest(parents[:count], rises[:count], top, edges)
+
+
+def _check_size(count: int, groups: int, pairs: Indices) -> None:
+    if groups >= 2**31 or len(pairs) >= 2**31:
+        raise ValueError(f"{count} nodes are too many to join at once; unwrap the image in blocks")

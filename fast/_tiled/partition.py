@@ -62,7 +62,8 @@ def partition_checked(
     height, width = psi.shape
     side = min(int(tile), max(height, width))
     if geometry == "grid":
-        return cast(Integers, _kernels.grid(height, width, side))
+        tiles: Integers = _kernels.grid(height, width, side)
+        return tiles
     if min(height, width) == 1:  # no cells, so no score
         return np.array([[0, 0, height, width]], np.int64)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._definitions.units import PHASE_STEP
 from .._runtime.build import kernels
 from .._runtime.inputs import packed
-from .._runtime.threads import run_parts
+from .._runtime.threads import run_by_rows
 from .solve import Local
 from .tiling import Indices, Tiling
 
@@ -26,20 +26,16 @@ class Seams(NamedTuple):
 
 def find_seams(tiling: Tiling) -> Seams:
     """The seams between tiles."""
-    pairs, stretches = empty_seams(3 * len(tiling.tiles))  # a planar graph has under three edges a node
-    first = _seams.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride, pairs, stretches)
-    return Seams(pairs[first:], stretches[first:])
+    pairs, stretches, first = _seams.find_seams(tiling.tiles, tiling.rim_starts, tiling.stride)
+    return Seams(pairs[first:], stretches[first:]) if first else Seams(pairs, stretches)
 
 
 def measure_seams(seams: Seams, local: Local, workers: int = 1) -> tuple[Floats, Floats]:
     """Each seam's median and weight. Medians are steps or, for congruent output, whole cycles."""
     medians, weights = np.empty(len(seams.pairs)), np.empty(len(seams.pairs))
-
-    def measure(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        _measures.measure_seams(local.rims, seams.spans[part], local.congruent, medians[part], weights[part])
-
-    run_parts(measure, len(medians), workers)
+    run_by_rows(
+        _measures.measure_seams, (local.rims, local.congruent), (seams.spans, medians, weights), workers
+    )
     return medians, weights
 
 
@@ -57,7 +53,3 @@ def seam_statistics(
     if len(medians):
         _measures.seam_statistics(discrepancies, starts, float(step), medians, weights)
     return medians, weights
-
-
-def empty_seams(count: int) -> Seams:
-    return Seams(np.empty((count, 2), np.int32), np.empty((count, 3), np.int32))

@@ -8,21 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.tiled import BATCH_PITCH
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._runtime.threads import run_all, spans
-from .dct import aligned_empty
+from .frames import FRAMES, FUSED_SIDES
 from .matrices import row_solvers, row_transforms
 from .poisson import solve_batch
 from .tiling import Indices, Tiling
 
-_fused = {(side, side): kernels(f"solve_{side}") for side in (8, 16)}
+_fused = {(side, side): kernels(f"solve_{side}") for side in FUSED_SIDES}
 _small, _large = kernels("solve_small"), kernels("solve_large")
 
 BATCH_PIXELS = 2**16  # a batch and its transform stay in the second-level cache
 LONG_SIDE = 4096  # past this a float32 transform can be off by steps, so exact integration is tried first
-RIM_PADDING = 8  # seams are read eight samples at a time
+RIM_PADDING = 8  # seams are read eight samples at a time, and the overshoot is ignored
 JOB_PIXELS = 2**19  # enough that handing a job to a thread costs nothing
 
 # glibc hands freed memory back to the system, to be faulted in again on the next call, when it exceeds
@@ -41,10 +40,8 @@ class Local(NamedTuple):
 
 def empty_local(psi: Phase, tiling: Tiling, congruent: bool) -> Local:
     """Room for the local solutions; their image later becomes the output."""
-    phase = np.empty(psi.size, np.float64 if psi.dtype == np.float64 else np.float32)
-    rims = np.empty(tiling.rim_size + RIM_PADDING, np.float32)
-    rims[-RIM_PADDING:] = 0
-    return Local(phase, rims, congruent)
+    phase = np.empty(psi.size, np.float64 if psi.itemsize == 8 else np.float32)
+    return Local(phase, np.empty(tiling.rim_size + RIM_PADDING, np.float32), congruent)
 
 
 def solve(
@@ -65,8 +62,8 @@ def solve_jobs(
     """
     jobs: list[Callable[[], None]] = []
     rest = integrate, local.congruent, local.rims, local.phase
-    for shape, members in tiling.groups.items():
-        height, width = shape
+    for height, width, members in tiling.groups:
+        shape = height, width
         if shape in _fused:
             for part in parts(members, height * width, JOB_PIXELS):
                 jobs.append(partial(_solve_fused, width, image, part, *rest))
@@ -81,7 +78,7 @@ def solve_jobs(
 
 def tiled_image(psi: Phase, tiling: Tiling) -> tuple[Any, ...]:
     """What the kernels call an image."""
-    return psi.reshape(-1), tiling.stride, tiling.tiles, tiling.rim_starts
+    return psi.ravel(), tiling.stride, tiling.tiles, tiling.rim_starts
 
 
 def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
@@ -91,16 +88,8 @@ def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
     return [members[start:stop] for start, stop in spans(len(members), -(-len(members) * area // pixels))]
 
 
-def batch_frames(side: int) -> tuple[NDArray[np.float32], ...]:
-    """Four frames of zeros for a batch of tiles; see ``kernels/tiled/fused.py``."""
-    size = (side + 1) * BATCH_PITCH
-    memory = aligned_empty(4 * size)
-    memory.fill(0)
-    return memory[:size], memory[size : 2 * size], memory[2 * size : 3 * size], memory[3 * size :]
-
-
 def _solve_fused(side: int, *arguments: Any) -> None:
-    _fused[side, side].solve(row_solvers(side), batch_frames(side), *arguments)
+    _fused[side, side].solve(row_solvers(side), FRAMES.by_side[side], *arguments)
 
 
 def _solve_large(

@@ -15,6 +15,11 @@ Tiles = NDArray[np.int64]
 
 Indices = NDArray[np.int32]
 
+Groups = list[tuple[int, int, Indices]]
+"""Height, width and tiles. Height 0 stands for small tiles of any height."""
+
+_ALL = np.empty(0, np.bool_)  # as the kernel's `wanted`
+
 
 class Tiling(NamedTuple):
     """Tiles that cover an image exactly. ``kernels/tiled/tiling.py`` says what a rim is."""
@@ -23,19 +28,18 @@ class Tiling(NamedTuple):
     stride: int  # the image's width
     rim_starts: Indices
     rim_size: int
-    groups: dict[
-        tuple[int, int], Indices
-    ]  # by (height, width); height 0 stands for small tiles of any height
+    groups: Groups
 
 
-def lay_out(tiles: Tiles, stride: int, wanted: NDArray[np.bool_] | None = None) -> Tiling:
-    """Group those of the `wanted` tiles that one call can solve, and place all rims end to end."""
-    wanted = np.ones(len(tiles), np.bool_) if wanted is None else wanted
-    order, rim_starts = np.empty(len(tiles), np.int32), np.empty(len(tiles), np.int32)
-    rim_size, found = _kernels.lay_out(tiles, wanted, order, rim_starts)
+def lay_out(tiles: Tiles, stride: int) -> Tiling:
+    """Group the tiles that one call can solve, and place all rims end to end."""
+    return as_tiling(tiles, stride, *_kernels.lay_out(tiles, _ALL))
+
+
+def as_tiling(tiles: Tiles, stride: int, rim_starts: Indices, rim_size: int, groups: Groups) -> Tiling:
+    """From what the kernel's `lay_out` returns."""
     if rim_size >= 2**31:
         raise ValueError(f"{len(tiles)} tiles are too many at once; use larger tiles, or unwrap in blocks")
-    groups = {(height, width): order[start:stop] for height, width, start, stop in found}
     return Tiling(tiles, stride, rim_starts, rim_size, groups)
 
 

@@ -49,8 +49,9 @@ def across(side: int) -> list[str]:
             entries += [f"e{tile}_{k} = fits[here + {tile * side + k}]" for k in range(side)]
         for k in range(side):
             entry = (k // LANES * side + part * LANES + k % LANES) * LANES
-            sums.append((k, f"s{strip} {'+=' if k else '='} e{tile}_{k} * matrices[matrix + {entry} + lane]"))
-        stores.append(f"spectra[here + {strip * LANES} + lane] = s{strip}")
+            term = f"e{tile}_{k} * matrices[matrix + {entry} + lane]"
+            sums.append((k, f"s{strip}_{k % 2} {'+=' if k > 1 else '='} {term}"))
+        stores.append(f"spectra[here + {strip * LANES} + lane] = s{strip}_0 + s{strip}_1")
     width = STRIPS_AT_ONCE * LANES
     body = [line for _, line in sorted(sums)] + stores
     group = [f"here = index(row * {BATCH_PITCH} + group * {width})", *entries, *for_each_lane(body)]

@@ -12,7 +12,8 @@ from .fast._runtime.inputs import all_set, packed, value_range
 from .fast._runtime.intake import Declared, Valid, angles, finite_values, scaled_weights
 from .fast._runtime.threads import run_all, spans
 
-_SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
+_BYTE, _SINGLE, _DOUBLE = np.dtype(np.uint8), np.dtype(np.float32), np.dtype(np.float64)
+_WIDE = "dDgG"  # double and long double, real or complex
 _STRIP_PIXELS = 2**17  # a strip's temporary arrays stay in the cache
 _WIDEST = 1.25  # cycles; values that span more, or lie further from zero, are wrapped again
 
@@ -32,7 +33,7 @@ class Image(NamedTuple):
 
 def output_dtype(dtype: DTypeLike) -> np.dtype[Any]:
     """Double precision for double and long double input, real or complex."""
-    return _DOUBLE if np.dtype(dtype).char in "dDgG" else _SINGLE
+    return _DOUBLE if np.dtype(dtype).char in _WIDE else _SINGLE
 
 
 def prepare(
@@ -67,9 +68,9 @@ def _declared_valid(phase: Any, mask: Any, weights: Any) -> Declared:
     declared = None
     if mask is not None:
         flags = np.asarray(mask)
-        declared = packed(flags.view(np.uint8) if flags.itemsize == 1 else flags != 0, np.uint8)
+        declared = packed(flags.view(_BYTE) if flags.itemsize == 1 else flags != 0, _BYTE)
     for array in phase, mask, weights:
-        if hasattr(array, "filled"):
+        if type(array) is not np.ndarray and hasattr(array, "filled"):
             declared = _both(declared, ~np.ma.getmaskarray(array))
     return declared
 
@@ -90,12 +91,12 @@ def _wrapped_phase(
         return packed(values * valid.view(np.uint8), np.uint8), valid, 1.0
     if kind in "FD":
         return *angles(_converted(values, np.dtype(kind), workers), declared, workers), 1.0
-    dtype = output_dtype(values.dtype)
+    dtype = _DOUBLE if kind in _WIDE else _SINGLE
     if kind == "G":  # its size may be beyond float64
         declared = _both(declared, _by_strips(lambda z: np.isfinite(z) & (z != 0), np.bool_, workers, values))
         return *finite_values(_by_strips(np.angle, dtype, workers, values), declared, workers)[:2], 1.0
 
-    exact = dtype if values.dtype.kind == "f" or values.dtype.itemsize <= 2 else _DOUBLE
+    exact = dtype if kind in "fdg" or values.itemsize <= 2 else _DOUBLE
     values = _converted(values, exact, workers)
     if declared is None and (limits := value_range(values, workers)):
         least, greatest = limits

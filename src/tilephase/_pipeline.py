@@ -10,7 +10,7 @@ from ._definitions.stages import Guide
 from ._definitions.units import CYCLE, PHASE_STEP
 from ._image import Image, output_dtype, prepare
 from ._settings import PLAIN, Settings
-from ._stopwatch import Stopwatch
+from ._stopwatch import IDLE, Stopwatch
 from ._tiled_route import as_in_the_report, as_surface, solve_by_tiles
 from .fast._runtime.inputs import any_set
 
@@ -23,7 +23,7 @@ class Solved(NamedTuple):
 
 def solve_image(image: Image, settings: Settings, workers: int, watch: Stopwatch | None = None) -> Solved:
     """The unwrapped phase in radians, NaN at invalid pixels. `settings.reference` is left to the caller."""
-    watch = watch or Stopwatch()
+    watch = watch or IDLE
     dtype = output_dtype(image.psi.dtype)
     height, width = image.psi.shape
     if image.valid is not None and not any_set(image.valid):

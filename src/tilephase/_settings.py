@@ -207,14 +207,16 @@ def _departures(options: Settings | Variant, *names: str) -> list[str]:
 
 
 # Typed, because True equals 1 and 8.0 equals 8, and only one of each pair is valid.
-_remembered_settings = lru_cache(maxsize=64, typed=True)(Settings)
+@lru_cache(maxsize=64, typed=True)
+def _remembered_settings(names: tuple[str, ...], *values: Any) -> Settings:
+    return Settings(**dict(zip(names, values, strict=True)))
 
 
 def checked_settings(options: dict[str, Any]) -> Settings:
     """``Settings(**options)``. A camera's frames repeat their options, which are then checked only once."""
     try:
         if type(options.get("wrap_around")) is not tuple:  # the cache would take (0, 1) for (False, True)
-            return _remembered_settings(**options)
+            return _remembered_settings(tuple(options), *options.values())
     except TypeError:  # perhaps only that an option cannot be hashed; the checks below name the cause
         pass
     if unknown := options.keys() - {option.name for option in fields(Settings)}:

@@ -11,10 +11,11 @@ from ._arguments import Stack
 from ._echoes import unwrap_echoes
 from ._fields import unwrap_field
 from ._image import Image, output_dtype, prepare
-from ._pipeline import least_region
+from ._pipeline import least_region, solve_image
 from ._settings import Settings
 from ._stopwatch import Stopwatch
 from ._tiled_route import residues_of, tiles_of
+from ._units import unit_complaint
 from .fast._runtime.layout import Layout
 from .fast._runtime.threads import run_all
 
@@ -31,6 +32,19 @@ class Findings:
     tiles: list[Any]
     """An entry for each image or slice, like `residues`; both are empty except in an analysis."""
     residues: list[Any]
+
+
+def is_one_image(stack: Stack, settings: Settings) -> bool:
+    """Whether `unwrap_frame` can serve."""
+    return stack.order == (0, 1) and settings.reference is None and settings.wrap_around is False
+
+
+def unwrap_frame(stack: Stack, settings: Settings) -> tuple[NDArray[Any], str | None]:
+    """The phase of one image, and any complaint. On a small frame, the layers for all else take time."""
+    _check_size(stack, settings)
+    workers = settings.workers_for(stack.phase.size)
+    image = prepare(*stack[:3], settings.period, workers, settings.repair or settings.bridge)
+    return solve_image(image, settings, workers).phase, unit_complaint(image)
 
 
 def unwrap_stack(

@@ -24,3 +24,12 @@ class Stopwatch:
     def total(self) -> None:
         self.skip()
         self.timings["total"] = self._last - self._start
+
+
+class _Idle(Stopwatch):
+    def lap(self, name: str) -> None:
+        pass
+
+
+IDLE = _Idle()
+"""For calls that return no timings."""

@@ -22,7 +22,7 @@ from ._arguments import (
 from ._definitions.options import whole_number
 from ._result import Result
 from ._settings import Settings, Variant, checked_settings
-from ._stacks import Findings, check_weights, unwrap_stack
+from ._stacks import check_weights, is_one_image, unwrap_frame, unwrap_stack
 from ._stopwatch import STAGES
 from ._units import PhaseRangeWarning
 
@@ -155,9 +155,12 @@ def unwrap(
     _warn_about_idle_options(settings, analysis=False)
     if settings.block is not None or stack.has_lazy:
         result = _unwrap_by_blocks(stack, settings)
+    elif is_one_image(stack, settings):
+        result, complaint = unwrap_frame(stack, settings)
+        _warn_about_units([complaint])
     else:
         result, _, findings = unwrap_stack(stack, settings)
-        _warn_about_units(findings)
+        _warn_about_units([found.complaint for found in findings])
     return _like(phase, stack, result, settings)
 
 
@@ -197,7 +200,7 @@ def analyze(
         raise ValueError("analyze works in memory; use unwrap for blocks, or compute the Dask array first")
     _warn_about_idle_options(settings, analysis=True)
     result, labels, findings = unwrap_stack(stack, settings, analysis=True, min_region=min_region)
-    _warn_about_units(findings)
+    _warn_about_units([found.complaint for found in findings])
     residues = np.stack([charges for found in findings for charges in found.residues])
     residues = residues.reshape(result.shape[:-2] + residues.shape[1:])
     tiles = [own for found in findings for own in found.tiles]
@@ -249,10 +252,10 @@ def _warn_about_idle_options(settings: Settings, analysis: bool) -> None:
         warnings.warn(f"{', '.join(names)} cannot affect the result: {remedy}", UserWarning, stacklevel=3)
 
 
-def _warn_about_units(findings: list[Findings]) -> None:
-    for found in findings:
-        if found.complaint:
-            warnings.warn(found.complaint, PhaseRangeWarning, stacklevel=3)
+def _warn_about_units(complaints: list[str | None]) -> None:
+    for complaint in complaints:
+        if complaint:
+            warnings.warn(complaint, PhaseRangeWarning, stacklevel=3)
             return
 
 

@@ -13,15 +13,14 @@ from definitions.tiled import PIECE_SIDE
 from definitions.units import CYCLE
 
 
-# pythran export shift_pieces(float32[:], int, int64[:, 4] order(C), uint8[:], int64[:], int32[:], float64[:], bool)
-# pythran export shift_pieces(float64[:], int, int64[:, 4] order(C), uint8[:], int64[:], int32[:], float64[:], bool)
-def shift_pieces(phase, stride, tiles, labels, label_starts, first_pieces, offsets, congruent):
-    """Shift the pieces of tiles that have several, and return the offset that each tile still needs, or NaN."""
-    remaining = np.empty(len(tiles))
+# pythran export shift_pieces(float32[:], int, bool, uint8[:], float64[:], int64[:, 4] order(C), int64[:], int32[:], int32[:], float64[:])
+# pythran export shift_pieces(float64[:], int, bool, uint8[:], float64[:], int64[:, 4] order(C), int64[:], int32[:], int32[:], float64[:])
+def shift_pieces(phase, stride, congruent, labels, offsets, tiles, label_starts, firsts, ends, remaining):
+    """Shift the pieces of tiles that have several. `remaining` gets the offset that each tile still needs."""
     shifts = np.full(PIECE_SIDE * PIECE_SIDE, np.nan, np.float64)  # by label
     turns = np.full(PIECE_SIDE * PIECE_SIDE, np.nan, phase.dtype)  # the same in radians
     for tile in range(len(tiles)):
-        first, count = index(first_pieces[tile]), first_pieces[tile + 1] - first_pieces[tile]
+        first, count = index(firsts[tile]), ends[tile] - firsts[tile]
         if count < 2:
             remaining[tile] = offsets[first] if count else np.nan
             continue
@@ -38,7 +37,6 @@ def shift_pieces(phase, stride, tiles, labels, label_starts, first_pieces, offse
             else:
                 for x in range(width):
                     phase[start + x] = nearest_whole_double(phase[start + x] + shifts[labels[line + x]])
-    return remaining
 
 
 # pythran export anchor_islands(uint8[:], int64[:], int32[:], int, int64[:, 4] order(C), int32[:], float64[:])

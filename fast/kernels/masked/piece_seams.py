@@ -2,13 +2,13 @@
 
 import numpy as np
 from shared.scalars import index
+from tiled.layout import lay_out
 from tiled.seam_table import keep_order, put_seam
 from tiled.tiling import rectangle, rim_sides, shelf_end
 
 from definitions.tiled import PIECE_SIDE, SHORT_SEAM, SHORT_SEAM_TRUST
 
 
-# pythran export classify(uint8[:], int, int64[:, 4] order(C))
 def classify(valid, stride, tiles):
     """Which tiles have only valid pixels; the ragged ones, which have some; and the longest side of those.
 
@@ -46,6 +46,15 @@ def classify(valid, stride, tiles):
             longest = max(longest, some * max(height, width))
         first = end
     return whole, ragged[:found].copy(), longest, label_starts, counts
+
+
+# pythran export lay_out_masked(uint8[:], int, int64[:, 4] order(C))
+def lay_out_masked(valid, stride, tiles):
+    """The longest side of a ragged tile, the layout of the whole ones, and the fields of `Pieces`."""
+    whole, ragged, longest, label_starts, counts = classify(valid, stride, tiles)
+    labels = np.empty((len(ragged) + 1) * PIECE_SIDE * PIECE_SIDE, np.uint8)
+    labels[0] = 1
+    return longest, lay_out(tiles, whole), (labels, label_starts, counts, ragged)
 
 
 # pythran export add_up_counts(int32[:])

@@ -9,7 +9,7 @@ from masked.elimination import PIXELS, empty_system, name_of, solve_in_lanes
 from masked.piece_settling import settle_pieces
 from shared.elementary import ZERO
 from shared.scalars import index
-from tiled.posing import inner_edges, is_certain, read_exactly, read_quickly
+from tiled.posing import clear_frames, inner_edges, is_certain, read_exactly, read_quickly
 from tiled.settling import excess, write_rim, write_tile, zero_point
 from tiled.tiling import corner_of, rectangle
 
@@ -95,6 +95,7 @@ def list_pieces(owners, column, pieces, firsts, listed, labels, place):
 def solve(frames, image, members, congruent, mask, rims, phase):
     """Solve the tiles listed in `members` into `phase` and `rims`; label and count their pieces."""
     right, down, fits, levels = frames
+    clear_frames(frames)
     psi, stride, tiles, rim_starts = image
     valid, labels, label_starts, counts = mask
     rows = len(fits) // BATCH_PITCH - 1

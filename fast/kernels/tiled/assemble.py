@@ -61,9 +61,9 @@ def shift_tiles(phase, stride, tiles, offsets, scale, shifts, congruent):
         first = end
 
 
-# pythran export assemble_tiles(float32[:], int, int64[:, 4] order(C), float64[:], bool)
-# pythran export assemble_tiles(float64[:], int, int64[:, 4] order(C), float64[:], bool)
-def assemble_tiles(phase, stride, tiles, offsets, congruent):
+# pythran export assemble_tiles(float32[:], int, bool, int64[:, 4] order(C), float64[:])
+# pythran export assemble_tiles(float64[:], int, bool, int64[:, 4] order(C), float64[:])
+def assemble_tiles(phase, stride, congruent, tiles, offsets):
     """Finish whole tiles, with one offset each."""
     if congruent:
         shift_tiles(phase, index(stride), tiles, offsets, CYCLE, np.empty(stride + LANES, phase.dtype), True)

@@ -9,7 +9,15 @@ which does the DCT of that row, the division by the eigenvalues and the inverse 
 import numpy as np
 from shared.elementary import ZERO, smaller
 from shared.scalars import index
-from tiled.posing import DOUBTFUL, inner_edges, integrate_edges, is_consistent, read_exactly, read_quickly
+from tiled.posing import (
+    DOUBTFUL,
+    clear_frames,
+    inner_edges,
+    integrate_edges,
+    is_consistent,
+    read_exactly,
+    read_quickly,
+)
 from tiled.settling import add_up, excess, mean_direction, triangle_wave, write_rim, write_tile, zero_point
 from tiled.tiling import corner_of
 
@@ -111,8 +119,9 @@ def lower_tile(side, column, constant, fits):
 def solve_squares(
     side, forward, across, inverse, matrices, frames, image, members, integrate, congruent, rims, phase
 ):
-    """Solve the tiles listed in `members` into `phase` and `rims`. The `frames` come in as zeros."""
+    """Solve the tiles listed in `members` into `phase` and `rims`."""
     right, down, fits, spectra = frames
+    clear_frames(frames)
     psi, stride, tiles, rim_starts = image
     slots = BATCH_COLUMNS // side
     corners, shelves = np.empty(slots, np.int64), np.empty(slots + 1, np.int64)

@@ -136,7 +136,6 @@ def contract(count, head, tail, ends, offsets, weights, parents, rises):
     return level, edges
 
 
-# pythran export root_at_lowest(int32[:], float64[:])
 def root_at_lowest(ancestors, offsets):
     """Name each component by its lowest node in place of its ancestor, and count offsets from that node."""
     lowest = np.empty(2 * len(ancestors), np.int32)
@@ -145,3 +144,13 @@ def root_at_lowest(ancestors, offsets):
     for node in range(len(ancestors) - 1, -1, -1):
         ancestors[node] = lowest[index(ancestors[node])]
         offsets[node] -= offsets[index(ancestors[node])]
+
+
+# pythran export join(int, int32[:], float64[:], float64[:])
+def join(count, ends, offsets, weights):
+    """Each node's offset, and the lowest node of its component, in a graph where none is held."""
+    parents, rises = np.empty(2 * count, np.int32), np.empty(2 * count)
+    contract(count, 0, 0, ends, offsets, weights, parents, rises)
+    own_offsets, roots = rises[:count].copy(), parents[:count].copy()
+    root_at_lowest(roots, own_offsets)
+    return own_offsets, roots

@@ -17,24 +17,24 @@ def group_height(height, width):
     return height if by_codelets or max(height, width) > LARGEST_SMALL_SIDE else 0
 
 
-# pythran export lay_out(int64[:, 4] order(C), bool[:], int32[:], int32[:])
-def lay_out(tiles, wanted, order, rim_starts):
-    """Place the rims end to end, and fill `order` with the wanted tiles, one group after another.
+# pythran export lay_out(int64[:, 4] order(C), bool[:])
+def lay_out(tiles, wanted):
+    """Place the rims end to end, and group the wanted tiles, which are all if `wanted` is empty.
 
-    Returns the total length of the rims, and for each group its height, width, start and stop in `order`.
+    Returns where each rim starts, their total length, and for each group its height, width and tiles.
     """
+    rim_starts = np.empty(len(tiles), np.int32)
     numbers = {}
     shapes = []
     # Of each run of consecutive tiles of one shape: its group's number, its first tile and its length.
-    numbered = []
-    firsts = []
-    lengths = []
-    total = last_height = last_width = 0
+    numbered, firsts = np.empty(len(tiles), np.int32), np.empty(len(tiles), np.int32)
+    lengths = np.empty(len(tiles), np.int32)
+    total = runs = last_height = last_width = 0
     for tile in range(len(tiles)):
         _, _, height, width = rectangle(tiles, tile)
         rim_starts[tile] = total
         total += 2 * (height + width)
-        if not wanted[tile]:
+        if len(wanted) > 0 and not wanted[tile]:
             last_height = 0
             continue
         if height != last_height or width != last_width:
@@ -43,22 +43,18 @@ def lay_out(tiles, wanted, order, rim_starts):
             number = numbers.setdefault((shape[0] << 32) + width, len(shapes))
             if number == len(shapes):
                 shapes.append(shape)
-            numbered.append(number)
-            firsts.append(tile)
-            lengths.append(0)
-        lengths[-1] += 1
+            numbered[runs], firsts[runs] = number, tile
+            runs += 1
+        lengths[index(runs - 1)] = tile + 1 - firsts[index(runs - 1)]
 
-    places = np.zeros(len(shapes) + 1, np.int64)
-    for run in range(len(firsts)):
-        places[numbered[run] + 1] += lengths[run]
-    groups = []
-    for number in range(len(shapes)):
-        places[number + 1] += places[number]
-        groups.append((shapes[number][0], shapes[number][1], places[number], places[number + 1]))
-    for run in range(len(firsts)):
-        first = firsts[run]
-        place = index(places[numbered[run]])
+    sizes = np.zeros(len(shapes), np.int64)
+    for run in range(runs):
+        sizes[numbered[run]] += lengths[run]
+    members = [np.empty(size, np.int32) for size in sizes]
+    filled = np.zeros(len(shapes), np.int64)
+    for run in range(runs):
+        first, place, own = firsts[run], index(filled[numbered[run]]), members[numbered[run]]
         for i in range(lengths[run]):
-            order[place + i] = first + i
-        places[numbered[run]] += lengths[run]
-    return total, groups
+            own[place + i] = first + i
+        filled[numbered[run]] += lengths[run]
+    return rim_starts, total, [(shapes[i][0], shapes[i][1], members[i]) for i in range(len(shapes))]

@@ -90,6 +90,12 @@ def read_differences(psi, stride, corner, height, width, pitch, right, down, rim
         down[edges + x] = 0
 
 
+def clear_frames(frames):
+    for frame in frames:
+        for i in range(len(frame)):
+            frame[i] = 0
+
+
 def inner_edges(side):
     """For each column of a batch, 1 if the edge from the column before lies within a tile, else 0."""
     inner = np.ones(BATCH_PITCH, np.float32)

@@ -16,8 +16,8 @@ def seam_weight(length, sigma, step):
     return length / ((sigma + step) * (sigma + step))
 
 
-# pythran export measure_seams(float32[:], int32[:, 3] order(C), bool, float64[:], float64[:])
-def measure_seams(rims, spans, congruent, medians, weights):
+# pythran export measure_seams(float32[:], bool, int32[:, 3] order(C), float64[:], float64[:])
+def measure_seams(rims, congruent, spans, medians, weights):
     """Fill `medians`, in steps or, if `congruent`, rounded to whole cycles, and `weights`."""
     samples = np.zeros(LONGEST_SORTED * SEAMS_AT_ONCE, np.float32)
     centres, deviations = np.empty(SEAMS_AT_ONCE, np.float32), np.empty(SEAMS_AT_ONCE, np.float32)

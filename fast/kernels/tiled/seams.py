@@ -26,9 +26,8 @@ def lattice_columns(tiles):
 
 
 def lattice_seams(tiles, rim_starts, columns, pairs, spans):
-    """`find_seams` where each tile's neighbours are known without a search."""
-    first = len(pairs) - (2 * len(tiles) - columns - len(tiles) // columns)
-    seam = index(first)
+    """The seams where each tile's neighbours are known without a search."""
+    seam = 0
     for row in range(0, len(tiles), columns):
         height, has_next = index(tiles[index(row), 2]), row + columns < len(tiles)
         for column in range(columns):
@@ -42,18 +41,13 @@ def lattice_seams(tiles, rim_starts, columns, pairs, spans):
                 below = index(a + columns)
                 put_seam(pairs, spans, seam, a, below, bottom_side, rim_starts[below], width)
                 seam += 1
-    return first
 
 
-# pythran export find_seams(int64[:, 4] order(C), int32[:], int, int32[:, 2] order(C), int32[:, 3] order(C))
-def find_seams(tiles, rim_starts, image_width, pairs, spans):
+def sweep_seams(tiles, rim_starts, image_width, pairs, spans):
     """Write the seams, in order, at the end of `pairs` and `spans`; return the row of the first.
 
     Tiles are sorted by (y, x) and are swept from the last, so each meets exactly its later neighbours.
     """
-    columns = lattice_columns(tiles)
-    if columns:
-        return lattice_seams(tiles, rim_starts, columns, pairs, spans)
     skyline = np.full(image_width + 1, -1, np.int32)  # the highest swept tile in each column, then a border
     beneath = np.empty(2 * len(tiles), np.int32)  # the tiles under each tile's first and last column
     first = len(pairs)
@@ -67,3 +61,18 @@ def find_seams(tiles, rim_starts, image_width, pairs, spans):
         for x in range(width):
             skyline[left + x] = a
     return first
+
+
+# pythran export find_seams(int64[:, 4] order(C), int32[:], int)
+def find_seams(tiles, rim_starts, image_width):
+    """`pairs` and `spans`, and the row from which they hold the seams, in order."""
+    columns = lattice_columns(tiles)
+    # A planar graph has under three edges a node.
+    room = 2 * len(tiles) - columns - len(tiles) // columns if columns else 3 * len(tiles)
+    pairs, spans = np.empty((room, 2), np.int32), np.empty((room, 3), np.int32)
+    first = 0
+    if columns:
+        lattice_seams(tiles, rim_starts, columns, pairs, spans)
+    else:
+        first = sweep_seams(tiles, rim_starts, image_width, pairs, spans)
+    return pairs, spans, first
