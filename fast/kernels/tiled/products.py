@@ -7,21 +7,20 @@ import numpy as np
 from shared.scalars import index
 
 
-def times_matrices(source, start, rows, side, matrices, first, step, target):
-    """Multiply `rows` rows from `start`, each by a square matrix, into the same place in `target`.
+def times_matrix(source, rows, side, matrices, first, target):
+    """Multiply `rows` rows by the square matrix that begins at `first`, into the same place in `target`.
 
-    The first matrix begins at `first`, and each row's is `step` further on. `side` is a multiple of 8.
-    What `target` holds beforehand must be finite.
+    `side` is a multiple of 8. What `target` holds beforehand must be finite.
     """
     for part in range(side // 8):
         kept = np.float32(min(part, 1))
         for row in range(rows):
-            here = index(start + row * side + 8 * part)
+            here = index(row * side + 8 * part)
             a, b, c, d = source[here], source[here + 1], source[here + 2], source[here + 3]
             e, f, g, h = source[here + 4], source[here + 5], source[here + 6], source[here + 7]
             for strip in range(side // 8):
-                square = index(first + row * step + 8 * part * side + 64 * strip)
-                there = index(start + row * side + 8 * strip)
+                square = index(first + 8 * part * side + 64 * strip)
+                there = index(row * side + 8 * strip)
                 # omp simd
                 for lane in range(8):
                     i = square + lane

@@ -7,7 +7,7 @@ solves for all frequencies side by side, and a second matrix takes the inverse D
 import numpy as np
 from shared.scalars import index
 from tiled.posing import pose_tile, read_differences
-from tiled.products import times_matrices
+from tiled.products import times_matrix
 from tiled.settling import settle_tile
 from tiled.tiling import corner_of
 
@@ -71,7 +71,7 @@ def solve(matrices, eigenvalues, image, members, integrate, congruent, rims, pha
         corner, height, rim = corner_of(tiles, tile, stride), index(tiles[tile, 2]), index(rim_starts[tile])
         read_differences(psi, stride, corner, height, width, pitch, right, down, rims, rim)
         if pose_tile(height, width, pitch, right, down, integrate, fits, 0, sums):
-            times_matrices(fits, 0, height, pitch, matrices, 0, 0, spectra)
+            times_matrix(fits, height, pitch, matrices, 0, spectra)
             solve_columns(height, pitch, inner, last, spectra)
-            times_matrices(spectra, 0, height, pitch, matrices, pitch * pitch, 0, fits)
+            times_matrix(spectra, height, pitch, matrices, pitch * pitch, fits)
         settle_tile(psi, stride, corner, height, width, pitch, fits, 0, congruent, waves, rims, rim, phase)
