@@ -84,11 +84,11 @@ def _wrapped_phase(
     values: NDArray[Any], declared: Declared, period: float | None, workers: int
 ) -> tuple[NDArray[Any], Valid, float]:
     """Levels, or radians that span less than 3π; the valid pixels; and the span in cycles as it came."""
-    kind, valid = values.dtype.char, None
+    kind = values.dtype.char
     if kind == "B" and period in (None, STEPS_PER_CYCLE):
-        if declared is None or all_set(valid := packed(declared != 0, np.bool_)):
-            return packed(values, np.uint8), None, 1.0
-        return packed(values * valid.view(np.uint8), np.uint8), valid, 1.0
+        if declared is None or all_set(flags := declared != 0):
+            return packed(values, _BYTE), None, 1.0
+        return packed(values * flags.view(_BYTE), _BYTE), packed(flags, np.bool_), 1.0
     if kind in "FD":
         return *angles(_converted(values, np.dtype(kind), workers), declared, workers), 1.0
     dtype = _DOUBLE if kind in _WIDE else _SINGLE
@@ -99,7 +99,7 @@ def _wrapped_phase(
     exact = dtype if kind in "fdg" or values.itemsize <= 2 else _DOUBLE
     values = _converted(values, exact, workers)
     if declared is None and (limits := value_range(values, workers)):
-        least, greatest = limits
+        valid, (least, greatest) = None, limits
     else:
         values, valid, least, greatest = finite_values(values, declared, workers)
     cycle = CYCLE if period is None else float(period)

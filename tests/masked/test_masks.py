@@ -161,3 +161,10 @@ def test_labels_go_by_size_down_to_a_minimum(method):
     for min_region, small in (60, 3), (61, 0):
         labels = analyze(wrap(ramp(SHAPE)), mask=mask, min_region=min_region, **method).labels
         assert_array_equal(labels, np.select([X < 2, X > 12], [small, 1], 2) * mask)
+
+
+@every_method
+@pytest.mark.parametrize("options", [{}, {"bridge": True}, {"congruent": False}])
+def test_one_image_is_unwrapped_as_in_a_stack(options, method):
+    options = {"mask": HOLES, "weights": WEIGHTS, **options, **method}
+    assert_array_equal(unwrap(NOISY, **options), unwrap(NOISY[None], **options)[0], strict=True)

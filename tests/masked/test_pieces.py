@@ -8,6 +8,7 @@ from scipy import ndimage
 from tilings import CYCLE, STEP, any_tiles, dtypes, encode, grid, noisy_bowl, seeds, shapes, smooth_field
 
 from tilephase.fast import _masked as fast
+from tilephase.fast._tiled.frames import FRAMES
 from tilephase.reference import _masked as reference
 
 fast_unwrap, reference_unwrap = fast.unwrap_tiles, reference.unwrap_tiles
@@ -84,6 +85,30 @@ def test_back_ends_choose_the_same_cycles_on_masked_noise(share):
         unwrap(psi, grid(psi.shape, 8), valid=valid) for unwrap in (fast_unwrap, reference_unwrap)
     )
     assert np.mean(abs(ours - theirs)[valid] < 1e-4) > 0.995
+
+
+@given(seeds)
+def test_float32_differences_next_to_half_a_cycle_agree_in_ragged_tiles(seed):
+    rng = np.random.default_rng(seed)
+    near_zero = rng.choice([0, 5e-8, -5e-8, 1e-7, -1e-7, 2e-7, -2e-7], 24)
+    row = np.where(np.arange(24) % 2, rng.choice([np.pi, -np.pi], 24), near_zero).astype(np.float32)
+    valid = np.ones((24, 24), bool)
+    valid[3::8, 3::8] = False
+    for psi in row * valid, row[:, None] * valid:
+        ours, theirs = (f(psi, grid(psi.shape, 8), valid=valid) for f in (fast_unwrap, reference_unwrap))
+        np.testing.assert_allclose(ours, theirs, atol=1e-4)
+
+
+@pytest.mark.parametrize(("side", "share"), [(8, 1), (16, 1), (8, 0.7)])
+def test_nothing_lasts_in_the_frames_from_one_call_to_the_next(side, share):
+    valid = np.random.default_rng(0).random((32, 32)) < share
+    psi = noisy_bowl(0, 32, noise=0.7)[0] * valid
+    results = []
+    for leftover in 0, np.nan:
+        for frame in FRAMES.by_side[side]:
+            frame.fill(leftover)
+        results.append(fast_unwrap(psi, grid(psi.shape, side), valid=valid))
+    np.testing.assert_array_equal(*results)
 
 
 @both

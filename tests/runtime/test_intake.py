@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 from tilings import seeds, shapes
 
 from tilephase._image import prepare
+from tilephase.fast._runtime.inputs import value_range
 
 floats = st.sampled_from([np.float32, np.float64])
 workers = st.integers(1, 3)
@@ -73,3 +74,26 @@ def test_a_weight_that_the_sample_misses_still_sets_the_scale():
     weights = np.zeros((200, 200))
     weights[1, 1] = 5
     assert_array_equal(prepare(weights, weights=weights).weights, weights / 5)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("length", [*range(1, 10), 67, 130])
+def test_the_survey_sees_every_value(length, dtype):
+    for place in np.eye(length, dtype=bool):
+        for value in -3, 5:
+            values = np.where(place, value, 1).astype(dtype)
+            assert value_range(values) == (values.min(), values.max())
+        for value in np.nan, np.inf, -np.inf:
+            assert value_range(np.where(place, value, 1).astype(dtype)) is None
+
+
+@pytest.mark.parametrize("dtype", ["u1", "f2", "f4", "f8", "c8", "c16", "G"])
+@pytest.mark.parametrize("byte", [1, 2, 128, 255])
+def test_any_byte_of_a_mask_is_true_and_the_mask_is_only_read(byte, dtype):
+    valid = np.random.default_rng(0).random((9, 41)) < 0.7
+    mask = (valid * np.uint8(byte)).view(bool)
+    mask.flags.writeable = False
+    image = prepare(np.ones(valid.shape, dtype), mask, np.where(np.arange(41) == 3, np.nan, valid + 1.0))
+    assert_array_equal(image.valid.view(np.uint8), valid & (np.arange(41) != 3))
+    assert_array_equal(prepare(np.ones(valid.shape, dtype), mask).valid.view(np.uint8), valid)
+    assert_array_equal(mask.view(np.uint8), valid * byte)

@@ -18,7 +18,7 @@ from definitions.tiled import BATCH_COLUMNS, BATCH_PITCH, LANES, PIECE_SIDE
 SLOTS = BATCH_COLUMNS // PIECE_SIDE
 
 
-def read_pixels(psi, valid, stride, corner, height, width, column, owners, angles):
+def read_pixels(psi, valid, stride, corner, height, width, column, marks, angles):
     """The mask, and the excess of a solution that is zero everywhere."""
     zero = zero_point(psi)
     for y in range(height):
@@ -27,12 +27,20 @@ def read_pixels(psi, valid, stride, corner, height, width, column, owners, angle
             # omp simd
             for x in range(PIECE_SIDE):
                 angles[line + x] = excess(ZERO, psi[start + x], zero)
+            # omp simd
             for x in range(PIECE_SIDE):
-                owners[BATCH_PITCH + line + x] = valid[start + x]
+                marks[line + x] = valid[start + x]
         else:
             for x in range(width):
                 angles[line + x] = excess(ZERO, psi[start + x], zero)
-                owners[BATCH_PITCH + line + x] = valid[start + x]
+                marks[line + x] = valid[start + x]
+
+
+def widen(marks, owners):
+    """`marks` is a frame of labels as bytes. `owners` has them as wide as a float, between rows of zeros."""
+    # omp simd
+    for i in range(len(marks)):
+        owners[BATCH_PITCH + i] = marks[i]
 
 
 def read_edges(psi, stride, tiles, members, first, count, exactly, right, down):
@@ -63,30 +71,33 @@ def pose_pieces(owners, inner, right, down, rows, columns, fits):
             )
 
 
-def label_pieces(system, slot, pieces, numbers, owners):
+def label_pieces(system, slot, numbers, marks):
     """Number a tile's pieces by their first pixels. `numbers` is scratch, by name."""
     for name in range(len(numbers)):
-        numbers[name] = 0
-    found = 0
-    for pixel in range(len(numbers) - 1):
-        name = name_of(system, slot, pixel)
-        if found < pieces and name > 0 and numbers[name] == 0:
-            found += 1
-            numbers[name] = found
-        owners[index(((pixel >> 3) + 1) * BATCH_PITCH + slot * PIECE_SIDE + (pixel & 7))] = numbers[name]
+        numbers[name] = -1
+    numbers[0], found = 0, 0
+    for y in range(len(marks) // BATCH_PITCH):
+        line = index(y * BATCH_PITCH + slot * PIECE_SIDE)
+        for x in range(len(marks) // BATCH_PITCH):
+            name = name_of(system, slot, y * PIECE_SIDE + x)
+            if numbers[name] < 0:
+                found += 1
+                numbers[name] = found
+            marks[line + x] = numbers[name]
 
 
-def list_pieces(owners, column, pieces, firsts, listed, labels, place):
+def list_pieces(marks, column, pieces, firsts, listed, labels, place):
     """Copy a tile's labels, and put the first pixel of each piece in `firsts`, from `listed` on."""
-    for y in range(len(owners) // BATCH_PITCH - 2):
+    for y in range(len(marks) // BATCH_PITCH):
         line, start = index(y * BATCH_PITCH + column), index(place + y * PIECE_SIDE)
+        # omp simd
         for x in range(PIECE_SIDE):
-            labels[start + x] = owners[BATCH_PITCH + line + x]
+            labels[start + x] = marks[line + x]
     pixel = 0
     for piece in range(pieces):
         while labels[index(place + pixel)] != piece + 1:
             pixel += 1
-        firsts[index(listed + piece)] = (pixel >> 3) * BATCH_PITCH + column + (pixel & 7)
+        firsts[index(listed + piece)] = pixel // PIECE_SIDE * BATCH_PITCH + column + pixel % PIECE_SIDE
 
 
 # pythran export solve((float32[:], float32[:], float32[:], float32[:]), (float32[:], int, int64[:, 4] order(C), int32[:]), int32[:], bool, (uint8[:], uint8[:], int64[:], int32[:]), float32[:], float32[:])
@@ -100,7 +111,8 @@ def solve(frames, image, members, congruent, mask, rims, phase):
     valid, labels, label_starts, counts = mask
     rows = len(fits) // BATCH_PITCH - 1
     system, found = empty_system(), np.empty(SLOTS, np.float32)
-    owners, angles = np.empty((rows + 2) * BATCH_PITCH, np.int32), np.zeros(rows * BATCH_PITCH, np.float32)
+    marks, angles = np.empty(rows * BATCH_PITCH, np.uint8), np.zeros(rows * BATCH_PITCH, np.float32)
+    owners = np.zeros((rows + 2) * BATCH_PITCH, np.int32)
     numbers, firsts = np.empty(PIXELS + 1, np.int32), np.empty(SLOTS * PIXELS // 2, np.int32)
     means, constants = np.empty(len(firsts), np.float32), np.empty(len(firsts), np.float32)
     sines, nears = np.empty(len(firsts), np.float32), np.empty(len(firsts), np.float32)
@@ -112,13 +124,14 @@ def solve(frames, image, members, congruent, mask, rims, phase):
             read_edges(psi, stride, tiles, members, first, count, attempt > 0, right, down)
             if is_certain(psi, rows, BATCH_PITCH, right, down):
                 break
-        for i in range(len(owners)):
-            owners[i] = 0
+        for i in range(len(marks)):
+            marks[i] = 0
         for slot in range(count):
             tile = index(members[index(first + slot)])
             _, _, height, width = rectangle(tiles, tile)
             corner = corner_of(tiles, tile, stride)
-            read_pixels(psi, valid, stride, corner, height, width, slot * PIECE_SIDE, owners, angles)
+            read_pixels(psi, valid, stride, corner, height, width, slot * PIECE_SIDE, marks, angles)
+        widen(marks, owners)
         pose_pieces(owners, inner, right, down, rows, ((count + LANES - 1) & -LANES) * PIECE_SIDE, fits)
         solve_in_lanes(fits, count, system, found)
         listed = 0
@@ -126,9 +139,11 @@ def solve(frames, image, members, congruent, mask, rims, phase):
             tile, pieces = index(members[index(first + slot)]), int(found[slot])
             counts[tile] = pieces
             if pieces > 1:
-                label_pieces(system, slot, pieces, numbers, owners)
-            list_pieces(owners, slot * PIECE_SIDE, pieces, firsts, listed, labels, label_starts[tile])
+                label_pieces(system, slot, numbers, marks)
+            list_pieces(marks, slot * PIECE_SIDE, pieces, firsts, listed, labels, label_starts[tile])
             listed += pieces
+        if listed > count:
+            widen(marks, owners)
         settle_pieces(firsts, listed, owners, fits, angles, congruent, scratch, levels)
         for slot in range(count):
             tile, column = index(members[index(first + slot)]), slot * PIECE_SIDE
