@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from dataclasses import dataclass, field, fields
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -167,7 +167,7 @@ class Settings:
         flags = (slices, rows, columns)[-len(shape) :]
         return tuple(axis for axis, side in enumerate(shape) if flags[axis] and side >= _LEAST_RING)
 
-    @cached_property
+    @property
     def partition_options(self) -> tuple[str, int, str, int | str | None, float, bool, int | None]:
         """The arguments of `partition` after the phase."""
         stopping = self.variant.density, self.variant.low_charge, self.variant.early_exit
