@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..._definitions.units import PHASE_STEP
 from .._runtime.build import kernels
-from .._runtime.threads import run_parts
+from .._runtime.threads import run_by_rows
 from .._tiled.assemble import Floats
 from .._tiled.solve import Local
 from .._tiled.tiling import Indices, Tiling
@@ -20,22 +20,18 @@ def assemble_pieces(
     local: Local, tiling: Tiling, pieces: Pieces, offsets: Floats, roots: Indices, workers: int
 ) -> None:
     """Finish a masked image, island by island. Overwrites `offsets`."""
-    firsts = pieces.firsts
+    labels, label_starts, firsts, _, _ = pieces
     if local.congruent:
-        _pieces.anchor_islands(pieces.labels, tiling.stride, tiling.tiles, firsts, roots, offsets)
+        _pieces.anchor_islands(labels, label_starts, firsts, tiling.stride, tiling.tiles, roots, offsets)
     else:
         lowest = np.zeros(len(offsets))  # by root, whose own offset is 0
         np.minimum.at(lowest, roots, offsets)
         offsets -= lowest[roots]
-
-    def finish(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        where = local.phase, tiling.stride, tiling.tiles[part]
-        own = pieces.whole[part], pieces.labels, firsts[start : stop + 1]
-        remaining = _pieces.shift_pieces(*where, *own, offsets, local.congruent)
-        _tiles.assemble_tiles(*where, remaining, local.congruent)
-
-    run_parts(finish, len(tiling.tiles), workers)
+    shared = local.phase, tiling.stride, local.congruent
+    own, remaining = (labels, offsets), np.empty(len(label_starts))
+    by_tile = tiling.tiles, label_starts, firsts[:-1], firsts[1:], remaining
+    run_by_rows(_pieces.shift_pieces, shared + own, by_tile, workers)
+    run_by_rows(_tiles.assemble_tiles, shared, (tiling.tiles, remaining), workers)
 
 
 def as_surface(phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]:

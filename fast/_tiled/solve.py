@@ -1,6 +1,6 @@
 """The local least-squares problem of whole tiles, Eq. (1), and its quantization (Algorithm 2, line 2)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from operator import call
 from typing import Any, NamedTuple
@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._runtime.threads import run_all, spans
+from .frames import FRAMES, FUSED_SIDES
 from .matrices import row_solvers, row_transforms
 from .poisson import solve_batch
 from .tiling import Indices, Tiling
 
-_fused = {(side, side): kernels(f"solve_{side}") for side in (8, 16)}
+_fused = {(side, side): kernels(f"solve_{side}") for side in FUSED_SIDES}
 _small, _large = kernels("solve_small"), kernels("solve_large")
 
 BATCH_PIXELS = 2**16  # a batch and its transform stay in the second-level cache
 LONG_SIDE = 4096  # past this a float32 transform can be off by steps, so exact integration is tried first
-RIM_PADDING = 8  # seams are read eight samples at a time
+RIM_PADDING = 8  # seams are read eight samples at a time, and the overshoot is ignored
 JOB_PIXELS = 2**19  # enough that handing a job to a thread costs nothing
 
 # glibc hands freed memory back to the system, to be faulted in again on the next call, when it exceeds
@@ -39,10 +40,8 @@ class Local(NamedTuple):
 
 def empty_local(psi: Phase, tiling: Tiling, congruent: bool) -> Local:
     """Room for the local solutions; their image later becomes the output."""
-    phase = np.empty(psi.size, np.float64 if psi.dtype == np.float64 else np.float32)
-    rims = np.empty(tiling.rim_size + RIM_PADDING, np.float32)
-    rims[-RIM_PADDING:] = 0
-    return Local(phase, rims, congruent)
+    phase = np.empty(psi.size, np.float64 if psi.itemsize == 8 else np.float32)
+    return Local(phase, np.empty(tiling.rim_size + RIM_PADDING, np.float32), congruent)
 
 
 def solve(
@@ -50,33 +49,36 @@ def solve(
 ) -> Local:
     """The local solution of every tile."""
     local = empty_local(psi, tiling, congruent)
-    run_all(call, list(solve_jobs(psi, tiling, integrate, local)), workers)
+    run_all(call, solve_jobs(tiled_image(psi, tiling), tiling, integrate, local), workers)
     return local
 
 
-def solve_jobs(psi: Phase, tiling: Tiling, integrate: bool, local: Local) -> Iterator[Callable[[], None]]:
+def solve_jobs(
+    image: tuple[Any, ...], tiling: Tiling, integrate: bool, local: Local
+) -> list[Callable[[], None]]:
     """Independent calls that together solve ``tiling.groups``.
 
     They do not depend on the number of workers, so neither does the result.
     """
-    image = tiled_image(psi, tiling)
+    jobs: list[Callable[[], None]] = []
     rest = integrate, local.congruent, local.rims, local.phase
-    for shape, members in tiling.groups.items():
-        height, width = shape
+    for height, width, members in tiling.groups:
+        shape = height, width
         if shape in _fused:
             for part in parts(members, height * width, JOB_PIXELS):
-                yield partial(_fused[shape].solve, row_solvers(width), image, part, *rest)
+                jobs.append(partial(_solve_fused, width, image, part, *rest))
         elif height == 0:
             for part in parts(members, width * width, JOB_PIXELS):
-                yield partial(_small.solve, *row_transforms(width), image, part, *rest)
+                jobs.append(partial(_small.solve, *row_transforms(width), image, part, *rest))
         else:
             for part in parts(members, height * width, BATCH_PIXELS):
-                yield partial(_solve_large, image, part, shape, integrate, local)
+                jobs.append(partial(_solve_large, image, part, shape, integrate, local))
+    return jobs
 
 
 def tiled_image(psi: Phase, tiling: Tiling) -> tuple[Any, ...]:
     """What the kernels call an image."""
-    return psi.reshape(-1), tiling.stride, tiling.tiles, tiling.rim_starts
+    return psi.ravel(), tiling.stride, tiling.tiles, tiling.rim_starts
 
 
 def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
@@ -84,6 +86,10 @@ def parts(members: Indices, area: int, pixels: int) -> list[Indices]:
     if 0 < len(members) * area <= pixels:
         return [members]
     return [members[start:stop] for start, stop in spans(len(members), -(-len(members) * area // pixels))]
+
+
+def _solve_fused(side: int, *arguments: Any) -> None:
+    _fused[side, side].solve(row_solvers(side), FRAMES.by_side[side], *arguments)
 
 
 def _solve_large(
