@@ -32,7 +32,7 @@ def radar(seed: int) -> Iterator[Example]:
             yield Example(scene, scored, 0.25 if kind == "mountains" else 1.0)
 
 
-def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: Any) -> datasets.Scene:
+def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:
     return datasets.Scene(name, wrap(rng.normal(truth, noise)), truth)
 
 
@@ -107,11 +107,13 @@ def suburb(rng: np.random.Generator) -> Iterator[Example]:
 
 
 def ford(rng: np.random.Generator) -> Example:
-    """A strip of white noise across a slope, with no weights."""
+    """A strip of noise, white or coarse, across a slope; there are no weights."""
     y, x = np.indices((96, 128))
-    land = abs(x - 64 - rng.uniform(-0.3, 0.3) * (y - 48)) > rng.uniform(5, 16)
-    truth = rng.uniform(-0.4, 0.4) * x + rng.uniform(-0.1, 0.1) * y
-    return Example(observed(rng, "ford", truth, np.where(land, 0.25, 9.0)), land, 0.5)
+    land = abs(x - 64 - rng.uniform(-0.3, 0.3) * (y - 48)) > rng.uniform(5, 30)
+    truth = rng.uniform(-1, 1) * x + rng.uniform(-0.1, 0.1) * y
+    grain = rng.integers(1, 3)
+    signal = land * np.exp(1j * truth) + 0.45 * grain * ndimage.uniform_filter(complex_noise(rng, y.shape), grain)
+    return Example(datasets.Scene("ford", np.angle(signal).astype(np.float32), truth), land, 0.5)
 
 
 def split(rng: np.random.Generator) -> Example:

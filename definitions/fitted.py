@@ -55,6 +55,7 @@ class Fill(NamedTuple):
 
     amplitude: float
     widening: float  # the weight of each level of the pyramid, over that of the one below
+    silence: float  # the evidence below which a parcel is searched for a faint signal
     significance: float  # the power of a faint signal, over that which noise has on average
     bridging: float  # the share of its spectrum that a tile lends to a gap, if it is not filtered anyway
 
@@ -117,7 +118,7 @@ FITTED = Fitted(
     narrow=Scale(threshold=3.3, chance=0.08),
     aliasing=Aliasing(lean=0.6, least=0.05, span=0.08),
     detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=1.0, significance=6.5, bridging=0.5),
+    fill=Fill(amplitude=0.04, widening=1.0, silence=0.22, significance=6.5, bridging=0.5),
     pricing=Pricing(
         calm=Model(
             flatness=0.55,

@@ -75,7 +75,7 @@ def make_guide(
     barren = np.zeros((rows, columns), np.bool_)
     if not (bridge and at_gaps.any()):
         _fill.find_barren(
-            parcels, evidence, fitted.hopeless.evidence, fitted.fill.significance, BARREN_REACH, barren
+            parcels, evidence, fitted.fill.silence, fitted.fill.significance, BARREN_REACH, barren
         )
     return discard_speckle(Guide(guide, evidence, residues_checked(guide)), valid, barren)
 

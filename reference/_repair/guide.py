@@ -129,7 +129,7 @@ def make_guide(
     total = (raw * unit + blended * from_bins(wide + fill, z.shape) + narrow) * (valid | bridge)
     guide = np.angle(total + 0.0)
     # Only parcels without evidence count, or a sound shore would vouch for the water beside it.
-    weak = abs(total[::PARCEL, ::PARCEL]) < fitted.hopeless.evidence
+    weak = abs(total[::PARCEL, ::PARCEL]) < fitted.fill.silence
     faint = faint_signal(z * examined * by_pixel(weak, PARCEL, z.shape), fitted.fill.significance)
     barren = None if at_gaps.any() else barren_squares(weak & ~faint)
     return discard_speckle(Guide(guide, np.minimum(abs(total), 1), residues(guide)), valid, barren)

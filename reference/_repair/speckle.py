@@ -27,7 +27,7 @@ def discard_speckle(guide: Guide, valid: Flags, barren: Flags | None = None) -> 
         ndimage.minimum_filter(count, 3, mode="nearest") >= LEAST_SPECKLE
     )
     steep = sum(square_sums((abs(np.angle(steps(z, axis))) > STEEP) & whole, SQUARE) for axis in (0, 1))
-    deep &= steep < STEEP_EDGES * count
+    deep &= ndimage.correlate(steep - STEEP_EDGES * count, np.ones((3, 3)), mode="nearest") < 0
     deep |= False if barren is None else barren
     if not deep.any():
         return guide

@@ -47,6 +47,11 @@ def add_cells(charges, valid, width, y, net, count):
             count[x] += np.int8(charges[cells + x] != 0) & whole
 
 
+def around(i, j, near, shape):
+    """One of the 3×3 squares; those at the border go on beyond it."""
+    return min(max(i + near // 3 - 1, 0), shape[0] - 1), min(max(j + near % 3 - 1, 0), shape[1] - 1)
+
+
 # pythran export find_speckle(float32[:], int8[:], uint8[:], int, int, bool[:, :] order(C))
 def find_speckle(guide, charges, valid, height, width, flags):
     """Flag these squares too. Returns whether any flag is set."""
@@ -67,17 +72,22 @@ def find_speckle(guide, charges, valid, height, width, flags):
             loose[i, 2 * x // SQUARE] += unpaired[x]
         count[:] = 0
         unpaired[:] = 0
+    steep = np.full((rows, columns), -1, np.int32)  # counted on demand
     found = False
     for i in range(rows):
         for j in range(columns):
-            excess, fewest = 0.0, int(residues[i, j])
+            excess, fewest = 0.0, 0 if flags[i, j] else int(residues[i, j])
             for near in range(9 if fewest >= LEAST_SPECKLE else 0):
-                v, u = min(max(i + near // 3 - 1, 0), rows - 1), min(max(j + near % 3 - 1, 0), columns - 1)
+                v, u = around(i, j, near, flags.shape)
                 excess += loose[v, u] - 0.5 * residues[v, u]
                 fewest = min(fewest, int(residues[v, u]))
-            if not flags[i, j] and fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE * SQUARE:
-                steep = count_steep(guide, valid, width, SQUARE * i, SQUARE * j)
-                flags[i, j] = steep < STEEP_EDGES * residues[i, j]
+            texture = 0
+            for other in range(9 if fewest >= LEAST_SPECKLE and excess > SPECKLE * 9 * SQUARE**2 else 0):
+                v, u = around(i, j, other, flags.shape)
+                if steep[v, u] < 0:
+                    steep[v, u] = count_steep(guide, valid, width, SQUARE * v, SQUARE * u)
+                texture += steep[v, u] - STEEP_EDGES * residues[v, u]
+            flags[i, j] = flags[i, j] or texture < 0
             found = found or flags[i, j]
     return found
 
