@@ -27,11 +27,12 @@ NOISY = LEVELS * 8 // 100  # fitted: the mean size of second differences from wh
 # A core's least quality and its largest step, in levels. Each pair serves where the one before left a
 # loop that does not close. Four steps under a quarter cycle cannot hold a residue; the rest is fitted.
 CORES = ((40, LEVELS // 4 - 1), (56, LEVELS // 5), (72, LEVELS // 8))
+LEAST_OUTPOST = 64  # voxels; smaller sets may be smooth by chance, or by aliasing
 
 SLOPE_EIGHTHS = 5  # fitted: how much of the slope behind it a voxel carries into its vote
 COARSE_BITS = 9  # growth ignores this many of a level's low bits
-MARGIN_BITS = 8  # a margin is measured in steps of 2**MARGIN_BITS levels
-LOG_BITS = 3  # logarithms of confidence have this many bits after the point
+COARSE_LEVELS = LEVELS >> COARSE_BITS  # in a cycle
+TOP_RANK = 91  # a rank is the fourth root of a confidence; this is that of one exact vote of typical weight
 
 # A voxel is trusted if at most BROKEN_FIFTHS of the valid voxels within TRUST_REACH are at a break.
 TRUST_REACH = 2

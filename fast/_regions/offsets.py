@@ -10,6 +10,7 @@ from ..._definitions.volume import TRUST_BITS
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
 from .islands import islands_of, ranked
+from .slabs import slabs
 
 __all__ = ["as_surface", "islands_of", "median_cycles", "pin", "ranked", "shift"]
 
@@ -24,8 +25,8 @@ def shift(phase: Array, islands: Array, radians: Array) -> None:
     if (radians[1:] == radians[-1]).all():  # what lies outside the islands is NaN
         np.add(phase, radians[-1], out=phase, dtype=np.float64, casting="same_kind")
     else:
-        layout = Layout.of(phase)
-        phase += layout.restore(radians.take(layout.flat(islands)))
+        for slab in slabs(phase):
+            phase[slab] += radians[islands[slab]]
 
 
 def pin(phase: Array, islands: Array, pixels: Array, wrapped: Array, congruent: bool) -> None:
@@ -39,10 +40,9 @@ def pin(phase: Array, islands: Array, pixels: Array, wrapped: Array, congruent: 
 
 def as_surface(phase: Array, islands: Array) -> None:
     layout = Layout.of(phase)
-    values, numbers = layout.flat(phase), layout.flat(islands, np.int32)
-    heights = values - _limits(values, numbers)[0].take(numbers)
-    heights /= PHASE_STEP
-    np.multiply(layout.restore(np.rint(heights, out=heights)), PHASE_STEP, out=phase, casting="same_kind")
+    lowest = _limits(layout.flat(phase), layout.flat(islands, np.int32))[0]
+    for slab in slabs(phase):
+        phase[slab] = np.rint((phase[slab] - lowest[islands[slab]]) / PHASE_STEP) * PHASE_STEP
 
 
 def median_cycles(phase: Array, islands: Array, weights: Array | None, trusted: Array) -> NDArray[np.int64]:

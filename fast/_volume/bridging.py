@@ -1,41 +1,57 @@
 """Level the islands of a volume, by letting the phase continue across the invalid voxels between them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.volume import LEVEL_PRIOR, SLOPE_CUBE
-from .._regions.islands import borders, islands_of
+from .._regions.islands import borders, connected_sets, islands_of
 from .._regions.levelling import level
 from .._regions.offsets import shift
 from .._runtime.build import kernels
 from .._runtime.inputs import packed
+from .._runtime.layout import Layout
+from .ballots import tallied
 from .voxels import Array
 
 _kernels = kernels("voxel_bridging")
 
+_VOTERS = 2**12  # voxels at a time, in whole slices
+
 
 def bridge(phase: Array, grades: NDArray[np.uint8], unit: float) -> None:
     """As `tilephase.reference._volume.bridge`."""
-    islands, firsts = islands_of(grades != 0)
-    if len(firsts) > 1:
-        votes = _votes(packed(phase, phase.dtype), packed(grades, np.uint8), islands.reshape(-1), unit)
-        shift(phase, islands, unit * level(len(firsts) + 1, *votes)[0])
+    layout, valid = Layout.of(grades), grades != 0
+    if (count := len(connected_sets(layout.flat(valid), layout).sizes)) < 2:
+        return
+    slopes = cube_slopes(packed(phase, phase.dtype), packed(grades, np.uint8))
+    shores = nearest(valid)
+    islands = packed(islands_of(valid)[0], np.int32)
+    votes = tallied(_ballots(phase, grades, islands, shores, slopes, unit))
+    del shores, valid
+    shift(phase, islands, unit * level(count + 1, *votes)[0])
 
 
-def _votes(phase: Array, grades: NDArray[np.uint8], islands: Array, unit: float) -> tuple[Array, ...]:
-    shores = nearest(grades != 0)
-    a, b = map(shores.take, borders(islands.take(shores)))
-    here, there = np.unravel_index(a, phase.shape), np.unravel_index(b, phase.shape)
-    cubes = [tuple(place // SLOPE_CUBE for place in end) for end in (here, there)]
-    rises, squared = np.subtract(phase.take(a), phase.take(b), dtype=np.float64), np.zeros_like(a)
-    for start, end, slopes in zip(here, there, cube_slopes(phase, grades), strict=True):
-        rises += (slopes[cubes[0]] + slopes[cubes[1]]) * (end - start) / 2
-        squared += (end - start) ** 2
-    weights = np.multiply(grades.take(a), grades.take(b), dtype=np.int64) // squared + 1
-    return islands[a], islands[b], np.rint(rises / unit), weights
+def _ballots(
+    phase: Array, grades: NDArray[np.uint8], islands: Array, shores: Array, slopes: Array, unit: float
+) -> Iterator[tuple[Array, Array, Array, Array]]:
+    depth = -(-_VOTERS // shores[0].size)
+    for first in range(0, len(shores), depth):
+        slab = shores[first : first + depth + 1]  # the last slice is only there to be a neighbour
+        p, q = borders(islands.take(slab))
+        a, b = (slab.take(ends[p < depth * shores[0].size]) for ends in (p, q))
+        here, there = np.unravel_index(a, phase.shape), np.unravel_index(b, phase.shape)
+        cubes = [tuple(place // SLOPE_CUBE for place in end) for end in (here, there)]
+        rises, squared = np.subtract(phase[here], phase[there], dtype=np.float64), np.zeros(len(a), np.int64)
+        for start, end, along in zip(here, there, slopes, strict=True):
+            rises += (along[cubes[0]] + along[cubes[1]]) * (end - start) / 2
+            squared += (end - start) ** 2
+        weights = np.multiply(grades[here], grades[there], dtype=np.int64) // squared + 1
+        yield islands.take(a), islands.take(b), np.rint(rises / unit).astype(np.int32), weights
 
 
-def nearest(valid: NDArray[np.bool_]) -> NDArray[np.int64]:
+def nearest(valid: NDArray[np.bool_]) -> NDArray[np.int32]:
     keys = np.arange(valid.size, dtype=np.int64)
     keys[~valid.reshape(-1)] = valid.size * sum(valid.shape)
     stride = valid.size
@@ -43,7 +59,7 @@ def nearest(valid: NDArray[np.bool_]) -> NDArray[np.int64]:
         stride //= side
         _kernels.spread_shores(keys, stride, side)
     keys %= valid.size
-    return keys.reshape(valid.shape)
+    return keys.astype(np.int32).reshape(valid.shape)
 
 
 def cube_slopes(phase: Array, grades: NDArray[np.uint8]) -> Array:

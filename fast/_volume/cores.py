@@ -3,19 +3,24 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._definitions.volume import HALF_CYCLE, LEAST_OUTPOST, LEVELS
 from .._regions.islands import Forest, Sets
 from .._runtime.build import kernels
 from .voxels import Voxels
 
-_kernels = kernels("voxel_cores")
+_kernels, _outposts = kernels("voxel_cores"), kernels("voxel_outposts")
 
 Flags = NDArray[np.bool_]
 
 
-def runs_in(flags: NDArray[np.uint8]) -> Forest:
-    """The runs of a work array of zeros and ones."""
-    bounds = _kernels.find_runs(flags, flags[: len(flags) // 8 * 8].view(np.int64))
-    return Forest.of(bounds, np.arange(len(bounds) - 1, dtype=np.int32) & 1)
+def runs_in(flags: Flags) -> Forest:
+    """The runs of a work array."""
+    bounds = np.zeros(np.count_nonzero(flags[1:] != flags[:-1]) + 2, np.int64)
+    _kernels.find_runs(flags.view(np.uint8), flags[: len(flags) // 8 * 8].view(np.int64), bounds)
+    bounds[-1] = len(flags)
+    kinds = np.zeros(len(bounds) - 1, np.int8)
+    kinds[1::2] = 1
+    return Forest.of(bounds, kinds)
 
 
 def core(
@@ -24,7 +29,7 @@ def core(
     """The runs of safe voxels in the islands whose numbers are `wanted`."""
     safe = np.zeros(voxels.quality.size, np.bool_)
     _kernels.mark_core((voxels.levels, voxels.quality, *voxels.plane_and_row), spans, least, step, safe)
-    forest = runs_in(safe.view(np.uint8))
+    forest = runs_in(safe)
     if not wanted[1:].all():
         forest.kinds[~wanted[_homes(islands, forest.bounds[:-1])]] = 0
     return forest
@@ -34,24 +39,64 @@ def _homes(islands: Sets, voxels: NDArray[np.int64]) -> NDArray[np.int32]:
     return islands.numbers[islands.bounds.searchsorted(voxels, "right") - 1]
 
 
-def settle(voxels: Voxels, forest: Forest, islands: Sets | None = None) -> tuple[Sets, NDArray[np.int32]]:
-    """In each island, integrate the largest set of runs and mark it done, if it closes.
-
-    Returns the sets, and the islands that were given a core. Without `islands`, each set is one.
-    """
+def _integrated(voxels: Voxels, forest: Forest, step: int) -> tuple[Sets, Flags]:
+    """The sets of runs, whose differences are at most `step`; and by number, whether each closes."""
     _kernels.sum_runs(voxels.levels, forest.bounds, forest.kinds, voxels.values)
     flawed = np.zeros(len(forest.kinds), np.bool_)
     for stride in voxels.plane_and_row[::-1]:
-        _kernels.unite_runs(tuple(forest), voxels.values, stride, flawed)
+        _kernels.unite_runs(tuple(forest), voxels.values, stride, 2 * step < HALF_CYCLE, flawed)
     parts = forest.sets(voxels.layout)
+    closes = np.ones(len(parts.sizes) + 1, np.bool_)
+    closes[0] = closes[parts.numbers[flawed]] = False
+    return parts, closes
 
-    chosen = np.full(len(parts.sizes) + 1, islands is None)
-    if islands is None:
-        homes = np.arange(1, len(chosen), dtype=np.int32)
-    else:
-        homes = _homes(islands, parts.starts)
-        order = np.lexsort((parts.firsts, -parts.sizes, homes))
-        chosen[1 + order[np.diff(homes[order], prepend=0) != 0]] = True
-    chosen[0] = chosen[parts.numbers[flawed]] = False
-    _kernels.accept_runs(parts.bounds, chosen.take(parts.numbers), forest.rises, voxels.values, voxels.states)
-    return parts, homes[chosen[1:]]
+
+def _accept(voxels: Voxels, forest: Forest, parts: Sets, chosen: Flags) -> None:
+    if chosen.any():
+        _kernels.accept_runs(parts.bounds, chosen[parts.numbers], forest.rises, voxels.values, voxels.states)
+
+
+def settle_islands(voxels: Voxels, forest: Forest) -> tuple[Sets, Flags]:
+    """Finish the islands that close, from the runs of valid voxels. Returns all, and by number the others."""
+    islands, closes = _integrated(voxels, forest, HALF_CYCLE)
+    _accept(voxels, forest, islands, closes)
+    closes[0] = True
+    return islands, ~closes
+
+
+def settle(voxels: Voxels, forest: Forest, step: int, islands: Sets, unseeded: Flags) -> NDArray[np.int64]:
+    """In each island, finish the largest set of runs if it closes, and then clear the island in `unseeded`.
+
+    Returns the runs of the outposts in those islands, as kernels/volume/voxel_outposts.py has them. An
+    outpost is known by its first voxel.
+    """
+    parts, closes = _integrated(voxels, forest, step)
+    homes = _homes(islands, parts.starts)
+    order = np.lexsort((parts.firsts, -parts.sizes, homes))
+    cores = np.zeros_like(closes)
+    cores[1 + order[np.diff(homes[order], prepend=0) != 0]] = True
+    cores &= closes
+    _accept(voxels, forest, parts, cores)
+    unseeded[homes[cores[1:]]] = False
+
+    closes[1:] &= ~cores[1:] & ~unseeded[homes] & (parts.sizes >= LEAST_OUTPOST)
+    if not closes.any():
+        return np.empty((0, 4), np.int64)
+    runs = np.flatnonzero(closes[parts.numbers])
+    starts = parts.bounds[runs]
+    values = voxels.values[starts] + forest.rises[runs] * np.int64(LEVELS)
+    return np.column_stack([starts, parts.bounds[runs + 1], parts.starts[parts.numbers[runs] - 1], values])
+
+
+def mend(voxels: Voxels, outposts: NDArray[np.int64]) -> bool:
+    """As `tilephase.reference._volume.cores.mend`. The values are words by now, but for their states."""
+    if not len(outposts):
+        return False
+    outposts[:, 2] = np.unique(outposts[:, 2], return_inverse=True)[1]
+    sizes = np.bincount(outposts[:, 2], outposts[:, 1] - outposts[:, 0]).astype(np.int64)
+    sums, lowest, highest = (np.full_like(sizes, start) for start in (0, LEVELS, -LEVELS))
+    _outposts.count_cycles(voxels.values, outposts, sums, lowest, highest)
+    if (lowest == highest).all():
+        return False
+    _outposts.restore(voxels.values, outposts, (2 * sums + sizes) // (2 * sizes), voxels.states)
+    return True

@@ -15,10 +15,11 @@ _kernels = kernels("echoes")
 
 
 def echo_difference(psi: Array, grades: NDArray[np.uint8]) -> tuple[Array, NDArray[np.uint8]]:
-    difference = psi[1] - psi[0]
-    cycles = difference / CYCLE
-    cycles -= 0.5
-    difference -= np.multiply(np.ceil(cycles, out=cycles), CYCLE, out=cycles)
+    with np.errstate(all="ignore"):  # invalid voxels may hold anything
+        difference = psi[1] - psi[0]
+        cycles = difference / CYCLE
+        cycles -= 0.5
+        difference -= np.multiply(np.ceil(cycles, out=cycles), CYCLE, out=cycles)
     return difference, np.minimum(grades[0], grades[1])
 
 

@@ -1,5 +1,7 @@
 """A volume from slices that were unwrapped apart, as the report's method does."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ from ..._definitions.units import CYCLE
 from .._regions.islands import islands_of
 from .._regions.levelling import level
 from .._regions.offsets import shift
+from .ballots import tallied
 from .voxels import Array
 
 
@@ -15,15 +18,19 @@ def join_slices(phase: Array, psi: Array, grades: NDArray[np.uint8], unit: float
     kinds = np.minimum(grades, 1, order="C")
     kinds[1::2] *= 2
     patches, firsts = islands_of(kinds)
-    votes = []
+    del kinds
+    if len(phase) > 1:
+        votes = tallied(_ballots(phase, psi, grades, patches, unit))
+        shift(phase, patches, unit * level(len(firsts) + 1, *votes)[0])
+
+
+def _ballots(
+    phase: Array, psi: Array, grades: NDArray[np.uint8], patches: Array, unit: float
+) -> Iterator[tuple[Array, Array, Array, Array]]:
     for upper in range(1, len(phase)):
         weights = np.minimum(grades[upper - 1], grades[upper])
         both = weights != 0
         observed = np.subtract(psi[upper][both], psi[upper - 1][both], dtype=np.float64)
         observed -= CYCLE * np.ceil(observed / CYCLE - 0.5)
         rises = np.rint((observed - (phase[upper][both] - phase[upper - 1][both])) / unit).astype(np.int32)
-        votes.append((patches[upper - 1][both], patches[upper][both], rises, weights[both]))
-    if votes:
-        shift(
-            phase, patches, unit * level(len(firsts) + 1, *map(np.concatenate, zip(*votes, strict=True)))[0]
-        )
+        yield patches[upper - 1][both], patches[upper][both], rises, weights[both]

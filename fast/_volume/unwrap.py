@@ -7,11 +7,11 @@ from ..._definitions.volume import CORES, UNMASKED
 from .._regions.islands import Sets
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
-from .cores import core, runs_in, settle
+from .cores import core, runs_in, settle, settle_islands
 from .growth import grow
 from .guide import guide
 from .voids import voids
-from .voxels import DONE, Array, Voxels, bordered, spans_of
+from .voxels import DONE, Array, Voxels, spans_of
 
 _kernels = kernels("voxel_levels")
 
@@ -19,37 +19,41 @@ _kernels = kernels("voxel_levels")
 def unwrap_volume(psi: Array, grades: NDArray[np.uint8], workers: int = 1) -> Array:
     """As `tilephase.reference._volume.unwrap_volume`. The result has the memory order of `psi`."""
     layout = Layout.of(psi)
-    flat, plane = layout.flat(psi), bordered(layout).shape[1:]
-    values, islands = _unwrapped_levels(flat, Voxels.of(grades, bordered(layout)), workers)
+    flat = layout.flat(psi)
+    if not np.count_nonzero(grades):
+        return np.full_like(psi, np.nan)
+    voxels = Voxels.of(grades, layout)
+    islands = _unwrap_levels(flat, voxels, workers)
+    values, frame = voxels.values, voxels.frame
+    del voxels
     phase = np.full_like(flat, np.nan)
-    _kernels.round_to_values(flat, values, islands.bounds, islands.numbers, islands.starts, *plane, phase)
+    _kernels.round_to_values(flat, values, islands.bounds, islands.numbers, islands.starts, frame, phase)
     return layout.restore(phase)
 
 
-def _unwrapped_levels(psi: Array, voxels: Voxels, workers: int) -> tuple[NDArray[np.int32], Sets]:
-    runs = runs_in(voxels.states)
-    _kernels.fill_levels(psi, runs.bounds, runs.kinds, *voxels.layout.shape[1:], voxels.levels)
-    islands, exact = settle(voxels, runs)
-    unseeded = np.ones(len(islands.sizes) + 1, np.bool_)
-    unseeded[0] = unseeded[exact] = False
+def _unwrap_levels(psi: Array, voxels: Voxels, workers: int) -> Sets:
+    """Complete `voxels.values`, and return the islands."""
+    runs = runs_in(voxels.quality != 0)
+    _kernels.fill_levels(psi, runs.bounds, runs.kinds, voxels.frame, voxels.levels)
+    islands, unseeded = settle_islands(voxels, runs)
     if not unseeded.any():
-        return voxels.values, islands
+        return islands
 
     spans = spans_of(runs, voxels.layout)
+    del runs
     void = voids(voxels, spans) if islands.sizes.sum() > UNMASKED * psi.size else None
     if void is not None:
         voxels.quality *= ~void
         voxels.states *= ~void | (voxels.states == DONE)
-        runs = runs_in((voxels.quality != 0).view(np.uint8))
-    guide(voxels, runs, spans, workers)
-    del runs
-    for least, step in CORES:
-        if unseeded.any():
-            seeded = settle(voxels, core(voxels, spans, least, step, islands, unseeded), islands)[1]
-            unseeded[seeded] = False
+    guide(voxels, spans, workers)
+    outposts = [
+        settle(voxels, core(voxels, spans, least, step, islands, unseeded), step, islands, unseeded)
+        for least, step in CORES
+        if unseeded.any()
+    ]
     coreless = islands.starts[unseeded[1:]]
     voxels.values[coreless], voxels.states[coreless] = voxels.levels[coreless], DONE
     if void is not None:
-        voxels.quality |= void  # WORTHLESS
-    grow(voxels, spans, void is not None)
-    return voxels.values, islands
+        void &= voxels.states != DONE
+    grow(voxels, spans, np.concatenate(outposts), void)
+    return islands

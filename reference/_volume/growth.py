@@ -1,83 +1,59 @@
 """Growth: the voxels outside the cores take their cycles from their neighbours, the most confident first."""
 
-import math
-from collections import defaultdict
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
-from ..._definitions.volume import HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
-from .neighbours import Array, coarse, wrapped_levels
-
-
-def grow(levels: Array, quality: NDArray[np.uint8], values: Array, done: NDArray[np.bool_]) -> None:
-    """Complete `values` and `done`, at every valid voxel that has a path to one that is done."""
-    front = _Front(*(np.pad(array, 1) for array in (coarse(levels), quality, values, done)))
-    rim = ndimage.binary_dilation(done) & ~done & (quality > 0)
-    for voxel in np.flatnonzero(np.pad(rim, 1)).tolist():
-        for step in front.steps:
-            if front.done[voxel - step]:
-                front.vote(voxel - step, step)
-        front.offer(voxel)
-    while (chosen := front.most_confident()) is not None:
-        front.finish(chosen)
-    for array, flat in (values, front.values), (done, front.done):
-        array[...] = np.reshape(flat, np.add(levels.shape, 2))[1:-1, 1:-1, 1:-1]
+from ..._definitions.volume import COARSE_BITS, COARSE_LEVELS, SLOPE_EIGHTHS, TOP_RANK
+from .neighbours import Array, ahead, wrapped_levels
 
 
-def rank(votes: int, quality: int, misfit: int) -> int:
-    """The octave of a confidence: the weight of the votes, times the quality, times the squared margin."""
-    margin = 1 + (HALF_CYCLE - abs(misfit) >> MARGIN_BITS)
-    return (
-        sum(round(math.log2(factor) * 2**LOG_BITS) for factor in (votes, quality, margin, margin)) >> LOG_BITS
-    )
+def vote_weights(levels: Array, quality: NDArray[np.uint8]) -> Array:
+    """Odd numbers, and 0 where invalid: the quality times (1 − b)², b being the mean bend in half cycles.
+
+    A bend shows noise or a steep field even where the weights do not.
+    """
+    bends = np.zeros_like(levels)
+    for axis in range(3):
+        bend = wrapped_levels(ahead(levels, axis) - 2 * levels + ahead(levels, axis, -1))
+        bends += (abs(bend) >> 7) * (np.minimum(ahead(quality, axis), ahead(quality, axis, -1)) > 0)
+    calm = 256 - bends // 3
+    return np.asarray(((quality * calm >> 8) * calm >> 8 | 1) * (quality > 0))
 
 
-class _Front:
-    """The state of growth, in flat lists over a volume that has an invalid border."""
+def grow(levels: Array, weights: Array, values: Array, done: NDArray[np.bool_]) -> None:
+    """Complete `values` and `done`, at every valid voxel that has a path to one that is done.
 
-    def __init__(self, levels: Array, quality: Array, values: Array, done: Array) -> None:
-        _, height, width = levels.shape
-        self.steps = [sign * stride for stride in (height * width, width, 1) for sign in (1, -1)]
-        self.levels, self.quality, self.done = (array.ravel().tolist() for array in (levels, quality, done))
-        self.values = values.ravel().tolist()  # until a voxel is done, the weighted mean of its votes
-        self.votes = [0] * levels.size
-        self.ranks: dict[int, int] = {}
-        self.queues: defaultdict[int, list[int]] = defaultdict(list)
+    Each wave finishes at once all voxels of the highest rank, and polls their open neighbours.
+    """
+    own = np.pad(np.where(done, values, levels) >> COARSE_BITS, 2)
+    _, height, width = own.shape
+    steps = np.outer([height * width, width, 1], [1, -1]).reshape(6, 1)
+    coarse, finished, weights = own.ravel(), np.pad(done, 2).ravel(), np.pad(weights, 2).ravel()
+    ranks, wave = np.zeros(len(coarse), np.uint8), np.flatnonzero(finished)
+    while len(wave):
+        finished[wave], ranks[wave] = True, 0
+        polled = np.unique(wave + steps)
+        polled = polled[~finished[polled] & (weights[polled] > 0)]
+        coarse[polled], ranks[polled] = poll(coarse, weights, finished, polled, steps)
+        wave = np.flatnonzero(ranks == max(ranks.max(), 1))
+    inner = np.s_[2:-2, 2:-2, 2:-2]
+    values[...], done[...] = own[inner] << COARSE_BITS, finished.reshape(own.shape)[inner]
 
-    def vote(self, voter: int, step: int) -> None:
-        """A finished voxel predicts the next, with part of the slope behind it if that is known."""
-        guess, voxel = self.values[voter], voter + step
-        if self.done[voter - step]:
-            guess += (guess - self.values[voter - step]) * SLOPE_EIGHTHS >> 3
-        self.votes[voxel] += self.quality[voter]
-        self.values[voxel] += int((guess - self.values[voxel]) * self.quality[voter] / self.votes[voxel])
 
-    def misfit(self, voxel: int) -> int:
-        return int(wrapped_levels(self.levels[voxel] - self.values[voxel]))
+def poll(coarse: Array, weights: Array, finished: Array, voxels: Array, steps: Array) -> tuple[Array, Array]:
+    """The values that these voxels are voted, and their ranks. Arrays are flat, with an invalid border.
 
-    def offer(self, voxel: int) -> None:
-        new = rank(self.votes[voxel], self.quality[voxel], self.misfit(voxel))
-        if new != self.ranks.get(voxel):
-            self.ranks[voxel] = new
-            self.queues[new].append(voxel)
-
-    def most_confident(self) -> int | None:
-        """The latest voxel to reach the highest rank."""
-        while self.queues:
-            top = max(self.queues)
-            voxel = self.queues[top].pop()
-            if not self.queues[top]:
-                del self.queues[top]
-            if not self.done[voxel] and self.ranks[voxel] == top:
-                return voxel
-        return None
-
-    def finish(self, voxel: int) -> None:
-        self.values[voxel] += self.misfit(voxel)
-        self.done[voxel] = True
-        for step in self.steps:
-            if self.quality[voxel + step] and not self.done[voxel + step]:
-                self.vote(voxel, step)
-                self.offer(voxel + step)
+    Each finished neighbour votes with its value, plus part of the slope behind it if that is known.
+    Confidence is the weight of the votes, times the voxel's own, times the square of its margin from a tie.
+    """
+    voters, behind = voxels - steps, voxels - 2 * steps
+    votes = weights[voters] * finished[voters]
+    highest = coarse[voters].max(axis=0, where=finished[voters], initial=-(2**31))
+    slopes = (coarse[voters] - coarse[behind]) * finished[behind]
+    eighths = np.sum(votes * (8 * (coarse[voters] - highest) + SLOPE_EIGHTHS * slopes), axis=0)
+    mean = 8 * highest + (eighths.astype(np.float32) / votes.sum(axis=0, dtype=np.float32)).astype(np.int64)
+    half = 4 * COARSE_LEVELS
+    cycles, rest = np.divmod(mean - 8 * coarse[voxels] + half, 2 * half)
+    margins = 1 + (half - abs(rest - half)) // 8
+    confidence = (votes.sum(axis=0) * weights[voxels] * margins**2).astype(np.float32)
+    return coarse[voxels] + COARSE_LEVELS * cycles, np.minimum(np.sqrt(np.sqrt(confidence)), TOP_RANK)

@@ -17,7 +17,8 @@ def guide(levels: Array, grades: NDArray[np.uint8]) -> tuple[Array, NDArray[np.u
     windows = np.ravel_multi_index(tuple(np.indices(levels.shape) // WINDOW), levels.shape)
     for box in filter(None, ndimage.find_objects((1 + windows) * (grades > 0))):
         # Noise is rough along every axis. Thick slices, or slices with their own offsets, are so along one.
-        if all(along[box].sum() >= 0 for along in excess):
+        sums = [along[box].sum() for along in excess]
+        if min(sums) >= 0 and any(sums):
             context = tuple(slice(side.start, side.stop + 2) for side in box)
             phasors = smoothed(around_levels[context], around_grades[context])[1:-1, 1:-1, 1:-1]
             smooth[box] = np.where(grades[box] > 0, in_levels(np.angle(phasors)), levels[box])

@@ -116,9 +116,9 @@ def _volume_field(
         return Field(phase, *volume, lambda least: labels(phase, volume.grades, least), complaint)
 
     def solve(extend: Extend, opened: Settings) -> tuple[Array, Array]:
-        wider = Graded(*map(extend, volume))
-        phase = unwrap_volume(wider, opened, workers, watch)
-        return phase, labels(phase, wider.grades, 1)
+        grades = extend(volume.grades)
+        phase = unwrap_volume(Graded(extend(volume.psi), grades), opened, workers, watch)
+        return phase, labels(phase, grades, 1)
 
     phase, label = _periodic(volume, settings, periodic, solve, watch)
     return Field(phase, *volume, label, complaint)

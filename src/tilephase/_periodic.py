@@ -43,6 +43,8 @@ def unwrap_periodic(
 
     phase, labels = solve(extend, replace(settings, congruent=True, wrap_around=False))
     closed = stages.close_seams(cropped(phase, 1), cropped(labels, 0), periodic, settings.bridge)
+    del phase, labels
     phase, regions = (np.roll(array, cuts, periodic) for array in closed)
+    del closed
     apply_default(phase, psi, settings, periodic)
     return phase, regions

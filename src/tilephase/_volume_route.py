@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Stack
+from ._arguments import Stack, is_masked
 from ._backends.volume import volumes
 from ._definitions.units import CYCLE, PHASE_STEP
 from ._image import Image, output_dtype, prepare
@@ -17,20 +17,22 @@ from ._settings import Settings, Variant
 from ._stopwatch import Stopwatch
 from ._tiled_route import as_in_the_report
 from ._units import unit_complaint
-from .fast._runtime.inputs import radians
+from .fast._runtime.inputs import packed, radians
 from .fast._runtime.layout import Layout
 from .fast._runtime.threads import run_all
+from .fast._volume.grades import valid_range
 
 Array = NDArray[Any]
 
 _SAMPLED_SLICES = 8
+_SOUND_SPAN = 0.75  # cycles; a narrower phase has its unit checked, which takes zeros at invalid voxels
 
 
 class Graded(NamedTuple):
     """A volume, or a set of echoes, as the back ends take it: in the memory order that it came in."""
 
     psi: Array
-    """Radians; 0 at invalid voxels."""
+    """Radians; invalid voxels may hold anything. It may be the caller's own array."""
     grades: NDArray[np.uint8]
     """Validity and weight; see definitions/volume.py."""
 
@@ -44,11 +46,14 @@ def graded(one: Stack, settings: Settings, workers: int) -> tuple[Graded, str | 
     )
     if weights is not None:
         with np.errstate(all="ignore"):  # invalid voxels may hold anything
-            weights = np.asarray(weights, output_dtype(weights.dtype), order="C")
-    image = prepare(phase, mask, weights, settings.period, workers, keep_weights=False)
+            weights = weights.astype(output_dtype(weights.dtype), "C", copy=False)
+    image = _as_it_came(phase, mask, weights, settings)
+    image = image or prepare(phase, mask, weights, settings.period, workers, keep_weights=False)
     psi = layout.restore(image.psi)
     valid = layout.restore(np.ones(psi.size, np.bool_) if image.valid is None else image.valid)
-    grades = volumes(settings.backend).grades(valid, None if weights is None else layout.restore(weights))
+    grades = volumes(settings.backend).grades(
+        valid, None if weights is None else layout.restore(np.asarray(weights))
+    )
 
     count = math.prod(psi.shape[:-2])
     sampled = zip(
@@ -56,6 +61,29 @@ def graded(one: Stack, settings: Settings, workers: int) -> tuple[Graded, str | 
     )
     complaints = (unit_complaint(image._replace(psi=psi[index], valid=valid[index])) for index in sampled)
     return Graded(layout.restore(in_radians(image, settings)), grades), next(filter(None, complaints), None)
+
+
+def _as_it_came(phase: Any, mask: Any, weights: Any, settings: Settings) -> Image | None:
+    """Spares a copy, and a look at rows that are masked out, if all that the mask leaves is sound radians."""
+    if settings.backend != "fast" or settings.period is not None or settings.variant.encode:
+        return None
+    if (
+        mask is None
+        or any(map(is_masked, (phase, mask, weights)))
+        or phase.dtype != output_dtype(phase.dtype)
+    ):
+        return None
+    valid = packed((mask.view(np.uint8) if mask.dtype == np.bool_ else mask) != 0, np.bool_)
+    if weights is not None:
+        limits = valid_range(packed(weights, weights.dtype), valid)
+        if limits is None or limits[0] < 0:
+            return None
+    psi = packed(phase, phase.dtype)
+    if (extremes := valid_range(psi, valid)) is None:
+        return None
+    image = prepare(extremes[None])
+    is_sound = image.span > _SOUND_SPAN and (image.psi == extremes).all()
+    return image._replace(psi=psi, valid=valid) if is_sound else None
 
 
 def in_radians(image: Image, settings: Settings) -> Array:

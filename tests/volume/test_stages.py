@@ -10,13 +10,13 @@ from scipy import ndimage
 from tilephase._definitions.volume import CORES, LEVELS
 from tilephase.fast import _volume as fast
 from tilephase.fast._runtime.layout import Layout
-from tilephase.fast._volume import cores, growth, guide, voids
-from tilephase.fast._volume.voxels import DONE, Voxels, bordered, inside, spans_of
+from tilephase.fast._volume import cores, growth, guide, unwrap, voids
+from tilephase.fast._volume.voxels import DONE, OPEN, Voxels, inside, spans_of
 from tilephase.reference import _volume as readable
-from tilephase.reference._volume.cores import core, settle
-from tilephase.reference._volume.growth import grow
+from tilephase.reference._volume.cores import core, mend, settle
+from tilephase.reference._volume.growth import grow, vote_weights
 from tilephase.reference._volume.guide import guide as readable_guide
-from tilephase.reference._volume.neighbours import in_levels, wrapped_levels
+from tilephase.reference._volume.neighbours import coarse, in_levels, wrapped_levels
 from tilephase.reference._volume.voids import sweep
 from tilephase.reference._volume.voids import voids as readable_voids
 
@@ -33,7 +33,7 @@ def scans(draw, largest=16):
         1j,
     ]
     valid = ndimage.gaussian_filter(rng.normal(size=shape), 0.8) > rng.choice([-9, -0.2, 0.1])
-    valid[0, 0, 0] = True
+    valid[0, 0, 0] = valid[-1, -1, -1] = True
     order = rng.permutation(3)
     psi = (
         np.angle(signal).astype(rng.choice(["f4", "f8"])).transpose(order).copy().transpose(np.argsort(order))
@@ -42,10 +42,10 @@ def scans(draw, largest=16):
 
 
 def voxels_of(psi, grades):
-    """With the runs of their valid voxels."""
-    voxels = Voxels.of(grades, bordered(Layout.of(psi)))
+    """With the runs of their valid voxels, which must reach every face."""
+    voxels = Voxels.of(grades, Layout.of(psi))
     inside(voxels.levels, voxels.layout)[...] = in_levels(psi).astype(np.int16)
-    return voxels, cores.runs_in(voxels.states)
+    return voxels, cores.runs_in(voxels.quality != 0)
 
 
 @given(st.integers(0, 2**32), st.sampled_from(["f4", "f8"]), st.sampled_from([0, 0.001, 0.3, 1]))
@@ -62,7 +62,7 @@ def test_grades(seed, dtype, share):
 def test_guide(scan):
     psi, grades = scan
     voxels, runs = voxels_of(psi, grades)
-    guide.guide(voxels, runs, spans_of(runs, voxels.layout), workers=2)
+    guide.guide(voxels, spans_of(runs, voxels.layout), workers=2)
     levels, quality = readable_guide(in_levels(psi), grades)
     assert_allclose(inside(voxels.quality, voxels.layout), quality.astype(float), atol=1)
     # The angle of a short sum is ill conditioned, so its error is measured as an arc.
@@ -70,22 +70,28 @@ def test_guide(scan):
     assert abs(arcs).max() < 0.5
 
 
-@given(scans(), st.sampled_from([*CORES, (1, LEVELS // 3)]))
-def test_cores_and_growth(scan, limits):
+@given(scans(largest=24), st.sampled_from([*CORES, (1, LEVELS // 3)]), st.booleans())
+def test_cores_and_growth(scan, limits, walled):
     psi, grades = scan
+    if walled:  # noise, beyond which lie outposts
+        psi[len(psi) // 2 :][:3] = np.random.default_rng(0).uniform(-3, 3, psi[len(psi) // 2 :][:3].shape)
     levels, (islands, count) = in_levels(psi), ndimage.label(grades)
-    values, done = np.zeros_like(levels), np.zeros(psi.shape, bool)
-    settle(levels, core(levels, grades, *limits), islands, values, done)
-    cored = done.copy()
-    grow(levels, grades, values, done)
+    values, cored = np.zeros_like(levels), np.zeros(psi.shape, bool)
+    outposts = settle(levels, core(levels, grades, *limits), islands, values, cored)
+    done, mended = cored.copy(), cored.copy()
+    grow(levels, vote_weights(levels, grades), values, done)
+    if mend(outposts, values, mended):
+        grow(levels, vote_weights(levels, grades), values, mended)
 
     voxels, runs = voxels_of(psi, grades)
-    spans = spans_of(runs, voxels.layout)
-    sets, _ = cores.settle(voxels_of(psi, grades)[0], runs)
-    cores.settle(voxels, cores.core(voxels, spans, *limits, sets, np.ones(count + 1, bool)), sets)
+    spans, unseeded = spans_of(runs, voxels.layout), np.ones(count + 1, bool)
+    sets, _ = cores.settle_islands(voxels_of(psi, grades)[0], runs)
+    found = cores.settle(
+        voxels, cores.core(voxels, spans, *limits, sets, unseeded), limits[1], sets, unseeded
+    )
     assert_array_equal(inside(voxels.states, voxels.layout) == DONE, cored)
-    growth.grow(voxels, spans)
-    gaps = inside(voxels.values, voxels.layout) - values
+    growth.grow(voxels, spans, found, None)
+    gaps = coarse(inside(voxels.values, voxels.layout)) - values
     for island in np.unique(islands[done]):
         assert np.ptp(gaps[islands == island]) == 0
     assert len(sets.sizes) == count
@@ -130,26 +136,40 @@ def test_sweeps_and_the_growth_beyond_them(seed):
     shape = rng.integers(3, 12, 3)
     psi = np.asarray(rng.uniform(-3, 3, shape), order=rng.choice(["C", "F"]))
     kinds = rng.choice(4, shape, p=[0.1, 0.03, 0.17, 0.7])  # invalid, done, open, void
-    kinds[1, 1, 1] = 1
-    grades = (kinds != 0) * np.where(kinds == 3, 1, rng.integers(1, 256, shape)).astype(np.uint8)
+    kinds[0, 0, 0] = kinds[-1, -1, -1] = 1
+    grades = (kinds != 0) * rng.integers(1, 256, shape).astype(np.uint8)
     levels, done = in_levels(psi), kinds == 1
     values = levels.copy()
 
     voxels, runs = voxels_of(psi, grades)
-    inside(voxels.values, voxels.layout)[...] = values
-    inside(voxels.states, voxels.layout)[...] = np.array([0, DONE, 1, 0])[kinds]
-    growth.grow(voxels, spans_of(runs, voxels.layout), has_voids=True)
-    grow(levels, grades * (kinds != 3), values, done)
+    inside(voxels.values, voxels.layout)[...] = values * done
+    inside(voxels.states, voxels.layout)[...] = np.array([0, DONE, OPEN, 0])[kinds]
+    void = np.zeros(voxels.states.size, bool)
+    inside(void, voxels.layout)[...] = kinds == 3
+    voxels.quality[void] = 0
+    growth.grow(voxels, spans_of(runs, voxels.layout), np.empty((0, 4), int), void)
+    weights = vote_weights(levels, grades * (kinds != 3))
+    grow(levels, weights, values, done)
     sweep(levels, kinds == 3, values, done)
-    grow(levels, grades, values, done)
-    assert_array_equal(inside(voxels.values, voxels.layout)[done], values[done])
+    grow(levels, weights + (kinds == 3), values, done)
+    assert_array_equal(coarse(inside(voxels.values, voxels.layout))[done], values[done])
 
 
-def test_growth_is_the_same_when_its_queues_outgrow_their_pool(monkeypatch):
-    psi = np.random.default_rng(0).uniform(-3, 3, (20, 20, 20))
+@given(scans(), st.lists(st.integers(0, 9), min_size=6, max_size=6))
+def test_invalid_margins_make_no_difference(scan, margins):
+    psi, grades = scan
+    grades[len(grades) // 2 :] = 0  # or the margins would decide whether voids are sought
+    margins = np.reshape(margins, (3, 2))
+    wider = fast.unwrap_volume(np.pad(psi, margins, constant_values=np.inf), np.pad(grades, margins))
+    assert_array_equal(wider, np.pad(fast.unwrap_volume(psi, grades), margins, constant_values=np.nan))
+
+
+def test_growth_is_the_same_when_its_queues_fill_their_pool(monkeypatch):
+    psi = np.random.default_rng(0).uniform(-3, 3, (40, 40, 40))
     grades, results = np.full(psi.shape, 100, np.uint8), []
-    for entries in 8, 10**6:
-        monkeypatch.setattr(growth, "_SPARE_ENTRIES", entries)
+    monkeypatch.setattr(unwrap, "UNMASKED", 1)
+    for room in 32 / 31, 7:
+        monkeypatch.setattr(growth, "_ROOM", room)
         results.append(fast.unwrap_volume(psi, grades))
     assert_array_equal(*results)
 

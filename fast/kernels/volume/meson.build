@@ -6,5 +6,6 @@ kernel_sources += files(
   'voxel_guide.py',
   'voxel_levels.py',
   'voxel_noise.py',
+  'voxel_outposts.py',
   'voxel_voids.py',
 )

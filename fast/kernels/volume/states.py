@@ -2,20 +2,18 @@
 
 Work arrays are flat, with a border of invalid voxels, so that a neighbour is always a stride away.
 
-Growth jumps about in memory, so all that it needs of a voxel, besides its value, is in one word: from the
-lowest bit, its state, its quality, its coarse level, and the weight of the votes that it has.
+Growth jumps about in memory, so it packs all that it needs of a voxel into one word: from the lowest bit, its
+state, the upper seven bits of its quality, and its coarse value. A voxel that is listed in a wave is neither
+OPEN nor DONE, and so is not listed twice.
 """
 
 import numpy as np
 
-from definitions.volume import COARSE_BITS, HALF_CYCLE, LEVEL_BITS
+from definitions.volume import HALF_CYCLE, LEVEL_BITS
 
-INVALID = 0
-OPEN = 1  # the states above it are the ranks at which a voxel is queued
-STATE_BITS = 6
-DONE = 2**STATE_BITS - 1
-LEVEL_AT = STATE_BITS + 8
-VOTES_AT = LEVEL_AT + 16 - COARSE_BITS
+DONE = 1
+OPEN = 2
+QUALITY_AT = 2
 
 
 def cycles_in(levels):
@@ -28,21 +26,8 @@ def wrapped(levels):
 
 
 def at(index):
-    """A subscript that is not tested for being negative."""
-    return np.uint64(index)
-
-
-def state_of(word):
-    return int(word) & DONE
-
-
-def quality_of(word):
-    return (int(word) >> STATE_BITS) & 255
-
-
-def misfit(word, value):
-    """Bits of the votes land above the sixteenth, where wrapping drops them."""
-    return wrapped(np.int32((int(word) >> LEVEL_AT) << COARSE_BITS) - value)
+    """A subscript that is not tested for being negative: a uint64 would be."""
+    return int(np.uint32(index))
 
 
 def least_grade(a, b, c):

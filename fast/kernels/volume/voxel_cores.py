@@ -4,29 +4,35 @@ Thanks to the border, runs alternate: the odd ones are of the voxels in question
 """
 
 import numpy as np
-from shared.runs import find
-from volume.states import DONE, cycles_in, wrapped
+from volume.states import DONE, at, cycles_in
 
 from definitions.volume import LEVEL_BITS
 
-PARENTS = 2
-RISES = 3
+BATCH = 256
 EVERY_BYTE = 0x0101010101010101
 
 
-# pythran export find_runs(uint8[:], int64[:])
-def find_runs(flags, eights):
-    """Where flags of 0 or 1 change, and their ends. `eights` are the same bytes, but for some last zeros."""
-    bounds = [0]
-    last = 0
-    for eight in range(len(eights)):
-        if eights[eight] != last * EVERY_BYTE:
-            for voxel in range(8 * eight, 8 * eight + 8):
-                if flags[voxel] != last:
-                    bounds.append(voxel)
-                    last = 1 - last
-    bounds.append(len(flags))
-    return np.array(bounds, np.int64)
+# pythran export find_runs(uint8[:], int64[:], int64[:])
+def find_runs(flags, eights, bounds):
+    """List where flags of 0 or 1 change, from `bounds[1]` on. `eights` are the same bytes, but for last zeros.
+
+    Changes cannot be foreseen, so neither the search for the eights that hold any nor that within them branches.
+    """
+    mixed = np.empty(BATCH, np.int64)
+    count: int = 1
+    for first in range(0, len(eights), BATCH):
+        found: int = 0
+        for eight in range(first, min(first + BATCH, len(eights))):
+            mixed[at(found)] = eight
+            found += int(eights[at(eight)] != int(flags[8 * eight - 1]) * EVERY_BYTE)
+        for i in range(found):
+            start: int = at(8 * mixed[i])
+            last: int = int(flags[start - 1])
+            for voxel in range(8):
+                flag: int = int(flags[start + voxel])
+                bounds[at(count)] = start + voxel
+                count += flag ^ last
+                last = flag
 
 
 def is_steep(level, other, other_quality, step):
@@ -58,51 +64,80 @@ def sum_runs(levels, bounds, kinds, values):
     """Integrate each run from its first voxel."""
     for run in range(len(kinds)):
         if kinds[run] != 0:
-            start, value = abs(bounds[run]), np.int32(levels[bounds[run]])
-            last = value
+            start = at(bounds[run])
+            value: np.int32 = np.int32(0)
+            last: np.int32 = np.int32(0)
             for x in range(bounds[run + 1] - start):
-                level = np.int32(levels[start + x])
-                value += wrapped(level - last)
+                level: np.int32 = np.int32(levels[start + x])
+                value -= np.int32(np.int16(last - level))
                 values[start + x] = value
                 last = level
 
 
-def join(forest, values, upper, lower, length, above, run, flawed):
-    """Join two runs, which overlap for `length` voxels from `upper` and from `lower`."""
-    root_above, rise_above = find(forest[PARENTS], forest[RISES], above)
-    root, rise = find(forest[PARENTS], forest[RISES], run)
-    first: int = min(root, root_above)
-    last: int = max(root, root_above)
-    if flawed[first] or flawed[last]:  # nothing is left to check, or to keep in step
-        forest[PARENTS][last] = first
-        flawed[first] = True
-    else:
-        cycles: np.int32 = cycles_in(values[lower] - values[upper])
-        others: np.int32 = np.int32(0)
-        for x in range(length):
-            others |= cycles_in(values[lower + x] - values[upper + x]) ^ cycles
-        gap: int = rise_above - rise - int(cycles)
-        if first != last:
-            forest[PARENTS][last] = first
-            forest[RISES][last] = gap if root == last else -gap
-        flawed[first] = others != 0 or (first == last and gap != 0)
+def root_of(parents, rises, run):
+    """Hang a run directly from the root of its set, and return that."""
+    root: int = int(parents[at(run)])
+    while parents[at(root)] != root:
+        parent: int = int(parents[at(root)])
+        rises[at(root)] += rises[at(parent)]
+        parents[at(root)] = parents[at(parent)]
+        rises[at(run)] += rises[at(root)]
+        root = int(parents[at(root)])
+        parents[at(run)] = root
+    return root
 
 
-# pythran export unite_runs((int64[:], int32[:], int32[:], int32[:]), int32[:], int, bool[:])
-def unite_runs(forest, values, stride, flawed):
-    """Join the runs that are `stride` apart, and flag the root of a set in which a loop does not close."""
-    bounds, kinds = forest[0], forest[1]
-    above: np.uint64 = np.uint64(1)
-    run: np.uint64 = np.uint64(1)
-    while max(above, run) < len(kinds):
-        start: int = max(bounds[above] + stride, bounds[run])
-        stop_above: int = bounds[above + 1] + stride
-        stop: int = bounds[run + 1]
-        if start < min(stop_above, stop) and kinds[run] != 0:
-            length: int = min(stop_above, stop) - start
-            join(forest, values, abs(start - stride), abs(start), length, int(above), int(run), flawed)
-        above += np.uint64(2 * int(stop_above <= stop))
-        run += np.uint64(2 * int(stop <= stop_above))
+def is_uneven(values, upper, lower, length):
+    """Whether the two stretches lie different numbers of cycles apart at different voxels."""
+    cycles: np.int32 = cycles_in(values[lower] - values[upper])
+    others: np.int32 = np.int32(0)
+    for x in range(length):
+        others |= cycles_in(values[lower + x] - values[upper + x]) ^ cycles
+    return others != 0
+
+
+# pythran export unite_runs((int64[:], int32[:], int32[:], int32[:]), int32[:], int, bool, bool[:])
+def unite_runs(forest, values, stride, gentle, flawed):
+    """Join the runs that are `stride` apart, and flag the root of a set in which a loop does not close.
+
+    If the runs are `gentle`, no four of their voxels hold a residue, so one voxel speaks for each contact.
+    """
+    bounds, kinds, parents, rises = forest
+    contacts = np.empty(2 * BATCH, np.int32)
+    above: int = 1
+    below: int = 1
+    while max(above, below) < len(kinds):
+        # Which runs touch cannot be foreseen, so they are first listed, without a branch.
+        count: int = 0
+        while max(above, below) < len(kinds) and count < 2 * BATCH:
+            stop_above: int = bounds[at(above) + 1] + stride
+            stop: int = bounds[at(below) + 1]
+            contacts[at(count)] = above
+            contacts[at(count) + 1] = below
+            touch: int = int(bounds[at(above)] + stride < stop) & int(bounds[at(below)] < stop_above)
+            count += 2 * (touch & int(kinds[at(below)]))
+            above += 2 * int(stop_above <= stop)
+            below += 2 * int(stop <= stop_above)
+        for contact in range(count // 2):
+            upper: int = at(contacts[2 * contact])
+            lower: int = at(contacts[2 * contact + 1])
+            upper_root: int = root_of(parents, rises, upper)
+            lower_root: int = root_of(parents, rises, lower)
+            first: int = at(min(upper_root, lower_root))
+            last: int = at(max(upper_root, lower_root))
+            parents[last] = first
+            if flawed[first] or flawed[last]:  # nothing is left to check, or to keep in step
+                flawed[first] = True
+            else:
+                start: int = at(max(bounds[upper] + stride, bounds[lower]))
+                cycles: int = int(cycles_in(values[start] - values[at(start - stride)]))
+                gap: int = int(rises[upper]) - int(rises[lower]) - cycles
+                rises[last] = gap * (int(lower_root > upper_root) - int(lower_root < upper_root))
+                length: int = min(bounds[upper + 1] + stride, bounds[lower + 1]) - start
+                if gap * int(first == last) != 0 or (
+                    not gentle and is_uneven(values, at(start - stride), start, length)
+                ):
+                    flawed[first] = True
 
 
 # pythran export accept_runs(int64[:], bool[:], int32[:], int32[:], uint8[:])

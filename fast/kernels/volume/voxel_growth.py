@@ -1,171 +1,278 @@
-"""Growth, most confident voxel first. See reference/_volume/growth.py, and states.py for the layout.
+"""Growth, a wave at a time. See reference/_volume/growth.py, and states.py for the layout.
 
-Each rank's queue is a linked list of entries in `pool`, an entry being a voxel and then the index of the
-next entry, or 0. `heads` has the first entry of each rank, and at FREE that of the unused entries.
-
-Locals are annotated because inferred types would nest, and take minutes to compile.
+The voxels of a wave do not depend on each other, so no loop here has a branch that is hard to foresee, and
+cache misses overlap. Locals are annotated because inferred types would nest, and take minutes to compile.
 """
 
 import numpy as np
-from shared.numbering import callers_index
-from volume.states import DONE, LEVEL_AT, OPEN, STATE_BITS, VOTES_AT, at, misfit, quality_of, state_of
+from volume.states import DONE, OPEN, QUALITY_AT, at, least_grade
 
-from definitions.volume import COARSE_BITS, HALF_CYCLE, LOG_BITS, MARGIN_BITS, SLOPE_EIGHTHS
+from definitions.volume import COARSE_BITS, COARSE_LEVELS, SLOPE_EIGHTHS, TOP_RANK
 
+# A poll copies the words of a batch into rows of `work`: for each side the neighbour, then the one behind it.
+BATCH = 64
+OWN = 12 * BATCH
+RANK = OWN + BATCH
+EIGHTHS = 8 * COARSE_LEVELS  # in a cycle
+LOWEST = -(2**31)
+
+# Each rank's queue is a chain of blocks in `pool`. A block starts with the end of the one before it, or 0.
+# `ends` has the end of each queue; at FREE, the first of a chain of unused blocks; and at SPARE, their number.
+BLOCK = 32
 FREE = 0
+SPARE = TOP_RANK + 1
 
 
-def guess(value, behind, behind_word):
-    slope: np.int32 = np.int32(value - behind) & -np.int32(state_of(behind_word) == DONE)
-    return np.int32(value + (np.int32(slope * np.int32(SLOPE_EIGHTHS)) >> np.int32(3)))
+def bend(levels, quality, before, here, after):
+    """The size of a second difference, in 512ths of a cycle; 0 beside an invalid voxel."""
+    sides: np.int32 = np.int32(levels[before]) + np.int32(levels[after])
+    size = np.uint16(abs(np.int32(np.int16(sides - np.int32(2) * np.int32(levels[here])))))
+    valid = np.uint16(least_grade(quality[before], quality[after], quality[after]) != np.int32(0))
+    return np.uint16(np.uint16(size >> np.uint16(7)) * valid)
 
 
-def with_vote(mean, guessed, weight, word):
-    """The running mean, where `word` counts the vote already."""
-    pull: float = (
-        np.float64(np.int32(guessed - mean)) * np.float64(weight) / np.float64(int(word) >> VOTES_AT)
-    )
-    return np.int32(mean + np.int32(pull))
-
-
-def rank(word, value, logs):
-    """The state under which a voxel is to be queued."""
-    margin: int = 1 + ((HALF_CYCLE - abs(int(misfit(word, value)))) >> MARGIN_BITS)
-    total: int = logs[at(int(word) >> VOTES_AT)] + logs[at(quality_of(word))] + 2 * logs[at(margin)]
-    return OPEN + 1 + (int(total) >> LOG_BITS)
-
-
-# pythran export pack(int16[:], uint8[:], uint8[:], int64[:, :] order(C), uint32[:])
-def pack(levels, quality, states, spans, words):
+# pythran export pack((int16[:], uint8[:], int, int), uint8[:], int64[:, :] order(C), int32[:])
+def pack(voxels, states, spans, values):
+    """Turn values into words, whose quality is lowered where the phase bends."""
+    levels, quality, plane, row = voxels
     for span in range(len(spans)):
-        start = abs(spans[span, 0])
+        start = at(spans[span, 0])
+        west, north, below = at(start - 1), at(start - row), at(start - plane)
+        south, above = at(start + row), at(start + plane)
         # omp simd
         for i in range(spans[span, 1] - start):
-            coarse = np.uint32(np.uint16(levels[start + i])) >> np.uint32(COARSE_BITS)
-            word: int = np.uint32(states[start + i]) + (
-                np.uint32(quality[start + i]) << np.uint32(STATE_BITS)
+            bends = np.uint16(
+                bend(levels, quality, west + i, start + i, start + 1 + i)
+                + bend(levels, quality, north + i, start + i, south + i)
+                + bend(levels, quality, below + i, start + i, above + i)
             )
-            words[start + i] = word + (coarse << np.uint32(LEVEL_AT))
+            calm = np.uint16(np.uint16(256) - np.uint16(np.uint32(bends) * np.uint32(21846) >> np.uint32(16)))
+            once = np.uint16(np.uint16(calm * np.uint16(quality[start + i])) >> np.uint16(8))
+            twice = np.uint16(np.uint16(calm * once) >> np.uint16(9))
+            state: np.int32 = np.int32(states[start + i])
+            known: np.int32 = values[start + i]
+            level: np.int32 = np.int32(levels[start + i])
+            value: np.int32 = known if state == np.int32(DONE) else level
+            grade: np.int32 = np.int32(twice) << np.int32(QUALITY_AT)
+            values[start + i] = (value & np.int32(-(2**COARSE_BITS))) | grade | state
 
 
-# pythran export poll_rim(uint32[:], int32[:], int64[:], int32[:], int64[:])
-def poll_rim(words, values, steps, logs, voxels):
-    """Give open voxels the votes of their finished neighbours. Those that get any move to the front."""
+# pythran export reopen(int32[:], uint8[:])
+def reopen(words, states):
+    # omp simd
+    for i in range(len(words)):
+        words[i] = words[i] & np.int32(~(DONE | OPEN)) | np.int32(states[i])
+
+
+# pythran export find_rim(int32[:], int64[:, :] order(C), int, int, int32[:])
+def find_rim(words, spans, plane, row, wave):
+    """List the open voxels that touch finished ones; return how many."""
     count: int = 0
-    voters = np.empty(len(steps) + 1, np.int64)
-    for number in range(len(voxels)):
-        voxel: int = int(voxels[at(number)])
-        found: int = 0
-        for side in range(len(steps)):
-            voters[at(found)] = steps[at(side)]
-            found += int(state_of(words[at(voxel - steps[at(side)])]) == DONE)
-        if found > 0:
-            word: int = int(words[at(voxel)])
-            mean: np.int32 = np.int32(0)
-            for side in range(found):
-                voter: int = voxel - voters[at(side)]
-                behind: np.uint64 = at(voter - voters[at(side)])
-                weight: int = quality_of(words[at(voter)])
-                word += weight << VOTES_AT
-                mean = with_vote(mean, guess(values[at(voter)], values[behind], words[behind]), weight, word)
-            values[at(voxel)] = mean
-            words[at(voxel)] = word - OPEN + rank(word, mean, logs)
-            voxels[at(count)] = voxel
-            count += 1
+    flags = np.empty(BATCH, np.int32)
+    for span in range(len(spans)):
+        for first in range(spans[span, 0], spans[span, 1], BATCH):
+            start, length = at(first), min(BATCH, spans[span, 1] - first)
+            west, north, below = at(start - 1), at(start - row), at(start - plane)
+            south, above = at(start + row), at(start + plane)
+            found: np.int32 = np.int32(0)
+            # omp simd reduction(|:found)
+            for i in range(length):
+                around: np.int32 = words[west + i] | words[start + 1 + i] | words[north + i]
+                around |= words[south + i] | words[below + i] | words[above + i]
+                flag: np.int32 = around & (words[start + i] >> np.int32(1)) & np.int32(1)
+                flags[i] = flag
+                found |= flag
+            if found:
+                for i in range(length):
+                    wave[at(count)] = start + i
+                    count += int(flags[i])
     return count
 
 
-# pythran export number_voxels(int64[:], int64[:, :] order(C))
-def number_voxels(voxels, numbering):
-    """Put the caller's index above the low 32 bits of each entry, so that they sort in the caller's order."""
-    for i in range(len(voxels)):
-        voxels[i] += callers_index(voxels[i], numbering) << 32
+def gather(words, plane, row, wave, start, length, work):
+    for i in range(length):
+        voxel: int = int(wave[at(start + i)])
+        work[OWN + i] = words[at(voxel)]
+        work[i] = words[at(voxel - 1)]
+        work[BATCH + i] = words[at(voxel - 2)]
+        work[2 * BATCH + i] = words[at(voxel + 1)]
+        work[3 * BATCH + i] = words[at(voxel + 2)]
+        work[4 * BATCH + i] = words[at(voxel - row)]
+        work[5 * BATCH + i] = words[at(voxel - 2 * row)]
+        work[6 * BATCH + i] = words[at(voxel + row)]
+        work[7 * BATCH + i] = words[at(voxel + 2 * row)]
+        work[8 * BATCH + i] = words[at(voxel - plane)]
+        work[9 * BATCH + i] = words[at(voxel - 2 * plane)]
+        work[10 * BATCH + i] = words[at(voxel + plane)]
+        work[11 * BATCH + i] = words[at(voxel + 2 * plane)]
 
 
-# pythran export enqueue(uint32[:], int32[:], int32[:], int32[:])
-def enqueue(words, rim, heads, pool):
-    for voxel in rim:
-        entry: int = int(heads[FREE])
-        state: int = state_of(words[at(voxel)])
-        heads[FREE] = pool[entry + 1]
-        pool[entry] = voxel
-        pool[entry + 1] = heads[state]
-        heads[state] = entry
+def if_finished(word, number):
+    return np.int32(np.int32(number) & np.int32(-np.int32(word & np.int32(DONE))))
 
 
-# pythran export purge(uint32[:], int32[:], int32[:])
-def purge(words, heads, pool):
-    """Free the entries of voxels that have left the rank under which they were queued; return how many."""
-    freed: int = 0
-    for state in range(OPEN + 1, DONE):
-        kept: int = 0
-        entry: int = int(heads[state])
-        while entry != 0:
-            following: int = int(pool[at(entry + 1)])
-            if state_of(words[at(pool[at(entry)])]) == state:
-                kept = entry
-            else:
-                if kept == 0:
-                    heads[state] = following
-                else:
-                    pool[at(kept + 1)] = following
-                pool[at(entry + 1)] = heads[FREE]
-                heads[FREE] = entry
-                freed += 1
-            entry = following
-    return freed
+def value_of(word):
+    return np.int32(np.int32(word) >> np.int32(COARSE_BITS))
 
 
-# pythran export grow(uint32[:], int32[:], int64[:], int32[:], int32[:], int32[:], int)
-def grow(words, values, steps, logs, heads, pool, unused):
-    """Finish voxels until none is queued, or the `unused` entries may not suffice; return how many remain."""
-    spare: int = unused
-    top: int = DONE - 1
-    free: int = int(heads[FREE])
-    targets = np.empty(len(steps) + 1, np.int64)
-    means = np.empty(len(steps) + 1, np.int32)
-    while spare >= len(steps):
-        while top > OPEN and heads[at(top)] == 0:
+def weight_of(word):
+    return np.int32(np.int32(word) >> np.int32(QUALITY_AT - 1) & np.int32(254) | np.int32(1))
+
+
+def higher(value, word):
+    other: np.int32 = value_of(word) if word & np.int32(DONE) else np.int32(LOWEST)
+    return np.int32(other if other > value else value)
+
+
+def guess(word, behind, base):
+    """In eighths of a coarse level above `base`."""
+    slope: np.int32 = if_finished(behind, value_of(word) - value_of(behind))
+    return np.int32(np.int32(value_of(word) - base) * np.int32(8) + slope * np.int32(SLOPE_EIGHTHS))
+
+
+def count_votes(work, length):
+    """Leave each voxel's word, with the cycles voted, in OWN, and its rank in RANK."""
+    # omp simd
+    for i in range(length):
+        base: np.int32 = np.int32(LOWEST)
+        votes: np.int32 = np.int32(0)
+        total: np.int32 = np.int32(0)
+        for side in range(6):
+            base = higher(base, work[2 * side * BATCH + i])
+        for side in range(6):
+            word: np.int32 = work[2 * side * BATCH + i]
+            weight: np.int32 = if_finished(word, weight_of(word))
+            votes += weight
+            total += weight * guess(word, work[(2 * side + 1) * BATCH + i], base)
+        mean: np.int32 = np.int32(np.float32(np.float32(total) / np.float32(votes)))
+        own: np.int32 = work[OWN + i]
+        ahead: np.int32 = np.int32(base - value_of(own)) * np.int32(8) + mean
+        ahead += np.int32(EIGHTHS // 2)
+        misfit: np.int32 = np.int32(ahead & np.int32(EIGHTHS - 1)) - np.int32(EIGHTHS // 2)
+        margin: np.int32 = np.int32(np.int32(EIGHTHS // 2 + 8) - np.int32(abs(misfit))) >> np.int32(3)
+        confidence: np.float32 = np.float32(np.int32(votes * weight_of(own) * margin * margin))
+        rank: np.int32 = np.int32(np.float32(np.sqrt(np.float32(np.sqrt(confidence)))))
+        cycles: np.int32 = np.int32(ahead & np.int32(-EIGHTHS)) << np.int32(COARSE_BITS - 3)
+        work[RANK + i] = rank if rank < np.int32(TOP_RANK) else np.int32(TOP_RANK)
+        work[OWN + i] = np.int32(own + cycles) | np.int32(OPEN)
+
+
+def claim(words, voxel):
+    """1 if the voxel was open, which it is no longer."""
+    word: np.int32 = words[at(voxel)]
+    words[at(voxel)] = word & np.int32(~OPEN)
+    return int(word) >> 1 & 1
+
+
+def finish(words, plane, row, wave, count):
+    """Finish the first `count` voxels of the wave, and list their open neighbours after them."""
+    end: int = count
+    for i in range(count):
+        words[at(wave[i])] ^= np.int32(OPEN | DONE)
+    for i in range(count):
+        voxel: int = int(wave[i])
+        # All loads come first, so that none waits to learn where a store goes.
+        first: int = end + claim(words, voxel - plane)
+        second: int = first + claim(words, voxel - row)
+        third: int = second + claim(words, voxel - 1)
+        fourth: int = third + claim(words, voxel + 1)
+        fifth: int = fourth + claim(words, voxel + row)
+        sixth: int = fifth + claim(words, voxel + plane)
+        wave[at(end)] = voxel - plane
+        wave[at(first)] = voxel - row
+        wave[at(second)] = voxel - 1
+        wave[at(third)] = voxel + 1
+        wave[at(fourth)] = voxel + row
+        wave[at(fifth)] = voxel + plane
+        end = sixth
+    return end
+
+
+def new_block(pool, ends, end):
+    """Chain a block to a queue that ends at `end`; return its first entry."""
+    block: int = at(ends[FREE])
+    ends[FREE] = pool[block]
+    ends[SPARE] -= 1
+    pool[block] = end
+    return block + 1
+
+
+def clear_queues(pool, ends):
+    for rank in range(len(ends)):
+        ends[rank] = 0
+    for block in range(1, len(pool) // BLOCK):
+        pool[block * BLOCK] = (block + 1) * BLOCK
+    ends[FREE] = BLOCK
+    ends[SPARE] = len(pool) // BLOCK - 1
+
+
+def requeue(ranks, pool, ends):
+    """Be rid of the entries that are out of date. The order within a queue does not matter."""
+    clear_queues(pool, ends)
+    for voxel in range(len(ranks)):
+        rank: int = int(ranks[voxel])
+        if rank != 0:
+            end: int = int(ends[at(rank)])
+            if end % BLOCK == 0:
+                end = new_block(pool, ends, end)
+            pool[at(end)] = voxel
+            ends[at(rank)] = end + 1
+
+
+def take(ranks, pool, ends, rank, wave):
+    """Empty a queue. Those of its voxels that still have this rank start the wave; return how many."""
+    count: int = 0
+    end: int = int(ends[at(rank)])
+    ends[at(rank)] = 0
+    while end != 0:
+        block: int = at((end - 1) & -BLOCK)
+        for entry in range(block + 1, end):
+            voxel: int = at(pool[at(entry)])
+            own: int = int(ranks[voxel])
+            ranks[voxel] = own & -int(own != rank)
+            wave[at(count)] = voxel
+            count += int(own == rank)
+        end = int(pool[block])
+        pool[block] = ends[FREE]
+        ends[FREE] = block
+        ends[SPARE] += 1
+    return count
+
+
+# pythran export grow(int32[:], int, int, int, int32[:], uint8[:], int32[:])
+def grow(words, plane, row, rim, wave, ranks, pool):
+    """`wave` starts with `rim` voxels, and can hold all open ones and one more.
+
+    `ranks` are zero but for the voxels that are queued. `pool` can hold all open ones, and besides has a block
+    for each rank and for each voxel of a batch.
+    """
+    work = np.full(RANK + BATCH, DONE, np.int32)  # so that even unused lanes have votes
+    ends = np.empty(SPARE + 1, np.int64)
+    clear_queues(pool, ends)
+    top: int = 0
+    start: int = 0
+    stop: int = rim
+    while True:
+        for first in range(start, stop, BATCH):
+            length: int = min(BATCH, stop - first)
+            if ends[SPARE] < length:
+                requeue(ranks, pool, ends)
+            gather(words, plane, row, wave, first, length, work)
+            count_votes(work, (length + 7) & -8)  # whole vectors; the rest is left from earlier batches
+            for i in range(length):
+                voxel: int = at(wave[at(first + i)])
+                rank: int = at(work[RANK + i])
+                words[voxel] = work[OWN + i]
+                ranks[voxel] = rank
+                end: int = int(ends[rank])
+                if end & (BLOCK - 1) == 0:
+                    end = new_block(pool, ends, end)
+                pool[at(end)] = voxel
+                ends[rank] = end + 1
+                top = rank if rank > top else top
+        while top > 0 and ends[at(top)] == 0:
             top -= 1
-        if top == OPEN:
+        if top == 0:
             break
-        entry: int = int(heads[at(top)])
-        voxel: int = int(pool[at(entry)])
-        heads[at(top)] = pool[at(entry + 1)]
-        pool[at(entry + 1)] = free
-        free = entry
-        spare += 1
-        own: int = int(words[at(voxel)])
-        if state_of(own) != top:
-            continue
-        value: np.int32 = np.int32(values[at(voxel)] + misfit(own, values[at(voxel)]))
-        values[at(voxel)] = value
-        words[at(voxel)] = own | DONE
-
-        # Which neighbours are open, and whether a rank changes, cannot be foreseen: neither is a branch.
-        found: int = 0
-        for side in range(len(steps)):
-            targets[at(found)] = steps[at(side)]
-            means[at(found)] = values[at(voxel + steps[at(side)])]  # read now, so that cache misses overlap
-            found += int(state_of(int(words[at(voxel + steps[at(side)])]) + 1) > OPEN)
-        for side in range(found):
-            other: int = voxel + targets[at(side)]
-            behind: np.uint64 = at(voxel - targets[at(side)])
-            word: int = int(words[at(other)]) + (quality_of(own) << VOTES_AT)
-            mean: np.int32 = with_vote(
-                means[at(side)], guess(value, values[behind], words[behind]), quality_of(own), word
-            )
-            state: int = rank(word, mean, logs)
-            values[at(other)] = mean
-            words[at(other)] = word - state_of(word) + state
-            moved: int = -int(state != state_of(word))
-            following: int = int(pool[at(free + 1)])
-            head: int = int(heads[at(state)])
-            pool[at(free)] = other
-            pool[at(free + 1)] = following + ((head - following) & moved)
-            heads[at(state)] = head + ((free - head) & moved)
-            free += (following - free) & moved
-            spare += moved
-            top = state if state > top else top
-    heads[FREE] = free
-    return spare
+        start = take(ranks, pool, ends, top, wave)
+        stop = finish(words, plane, row, wave, start)

@@ -11,8 +11,8 @@ from definitions.volume import LEVELS, WINDOW
 
 LANES = 8
 # Room for the largest box. Complex values take two such rooms in a row.
-GUARD = ((WINDOW + 3) ** 2 // LANES + 2) * LANES
-SIZE = (WINDOW + 3) * GUARD
+GUARD = ((WINDOW + 3) * (WINDOW + 4) // LANES + 4) * LANES
+SIZE = (WINDOW + 2) * (WINDOW + 3) ** 2 + 2 * GUARD
 WEIGHT = GUARD
 PHASORS = WEIGHT + SIZE
 SLOPES = PHASORS + 2 * SIZE
@@ -40,15 +40,20 @@ def clear(work, start, length):
         work[first + i] = 0
 
 
-def sum_three(work, source, target, step, length):
-    before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(target)
+def sum_squares(work, source, target, steps, length):
+    """Over 3×3 voxels, along the first two axes."""
+    a, b, c = abs(source - steps[1] - steps[0]), abs(source - steps[1]), abs(source - steps[1] + steps[0])
+    d, e, f = abs(source - steps[0]), abs(source), abs(source + steps[0])
+    g, h, k = abs(source + steps[1] - steps[0]), abs(source + steps[1]), abs(source + steps[1] + steps[0])
+    out = abs(target)
     # omp simd
     for i in range(length):
-        work[out + i] = work[before + i] + work[centre + i] + work[after + i]
+        sides = (work[a + i] + work[b + i] + work[c + i]) + (work[g + i] + work[h + i] + work[k + i])
+        work[out + i] = sides + (work[d + i] + work[e + i] + work[f + i])
 
 
 def find_slopes(work, source, spare, step, steps, length):
-    """Sum the products of neighbouring phasors over 3×3×3 voxels, into SLOPES."""
+    """Sum the products of neighbouring phasors over 3×3 voxels, into SLOPES. `blend` adds the third axis."""
     before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(spare)
     # omp simd
     for i in range(length):
@@ -62,22 +67,17 @@ def find_slopes(work, source, spare, step, steps, length):
         )
         work[out + i] = along
         work[out + SIZE + i] = across
-    sum_cubes(work, spare, SLOPES, steps, length)
-    sum_cubes(work, spare + SIZE, SLOPES + SIZE, steps, length)
+    sum_squares(work, spare, SLOPES, steps, length)
+    sum_squares(work, spare + SIZE, SLOPES + SIZE, steps, length)
 
 
-def sum_cubes(work, source, target, steps, length):
-    sum_three(work, source, target, steps[0], length)
-    sum_three(work, target, source, steps[1], length)
-    sum_three(work, source, target, steps[2], length)
-
-
-def blend(work, source, target, step, length):
+def blend(work, source, target, step, third, length):
     before, centre, after, out = abs(source - step), abs(source), abs(source + step), abs(target)
+    low, high = abs(SLOPES - third), abs(SLOPES + third)
     # omp simd
     for i in range(length):
-        along = work[SLOPES + i]
-        across = work[SLOPES + SIZE + i]
+        along = work[low + i] + work[SLOPES + i] + work[high + i]
+        across = work[low + SIZE + i] + work[SLOPES + SIZE + i] + work[high + SIZE + i]
         size = np.float32(np.sqrt(along * along + across * across + np.float32(1e-6)))
         gain = np.float32(np.float32(0.25) / size)
         real = along * (work[after + i] + work[before + i])
@@ -99,7 +99,7 @@ def smooth(work, steps, length):
     source, target = PHASORS, SPARE
     for step in steps:
         find_slopes(work, source, target, step, steps, length)
-        blend(work, source, target, step, length)
+        blend(work, source, target, step, steps[2], length)
         source, target = target, source
     # omp simd
     for i in range(length):
@@ -138,6 +138,6 @@ def smooth_boxes(voxels, boxes, places, smoothed, quality):
         used = sides[0] * strides[0]
         load(levels, grades, boxes[box, 0], sides, plane, row, work)
         for room in range(WEIGHT, END, SIZE):
-            clear(work, room + used, strides[0] + 2 * LANES)
+            clear(work, room + used, strides[0] + strides[1] + 2 * LANES)
         smooth(work, np.array([strides[place] for place in places]), (used + LANES - 1) // LANES * LANES)
         store(work, boxes[box, 0], sides, plane, row, smoothed, quality)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from definitions.volume import HALF_CYCLE, LEVEL_BITS, LEVELS, TYPICAL, WORTHLESS
+from definitions.volume import COARSE_BITS, HALF_CYCLE, LEVEL_BITS, LEVELS, TYPICAL, WORTHLESS
 
 LIFT = 2**20  # makes any wrapped phase positive, where conversion rounds down
 
@@ -11,11 +11,40 @@ def in_levels(radians):
     return np.int32(np.float64(radians) * (LEVELS / (2 * np.pi)) + (LIFT + 0.5)) - np.int32(LIFT)
 
 
-def unbordered(voxel, height, width):
-    """The index in the caller's array, from that in one whose planes are `height` by `width`."""
-    row = np.uint32(voxel) // np.uint32(width)
-    plane = np.uint32(row) // np.uint32(height)
-    return abs(int(voxel) - int(row) - (int(plane) + 2 * (height - 1)) * (width - 1))
+def unbordered(voxel, frame):
+    """The index in the caller's array. See `Voxels.frame`."""
+    height, width, origin, plane, row = frame
+    line = np.uint32(voxel) // np.uint32(width)
+    z = np.uint32(line) // np.uint32(height)
+    return abs(origin + int(z) * plane + (int(line) - int(z) * height) * row + int(voxel) - int(line) * width)
+
+
+# pythran export valid_range(float32[:], uint8[:], int)
+# pythran export valid_range(float64[:], uint8[:], int)
+def valid_range(values, valid, width):
+    """For each column its least valid value; then the greatest; then 0 if all are finite, else NaN."""
+    zero = values.dtype.type(0)
+    limits = np.zeros(3 * width, values.dtype)
+    limits[:width], limits[width : 2 * width] = np.inf, -np.inf
+    highs, flaws = abs(width), abs(2 * width)
+    for row in range(len(values) // width):
+        start, found = abs(row * width), np.uint8(0)
+        for x in range(width):
+            found |= valid[start + x]
+        if found:
+            # omp simd
+            for x in range(width):
+                value = values[start + x]
+                low = limits[x]
+                high = limits[highs + x]
+                counts = np.int32(valid[start + x]) > 0
+                lower = value if counts else low
+                higher = value if counts else high
+                flaw = value - value
+                limits[x] = lower if lower < low else low
+                limits[highs + x] = higher if higher > high else high
+                limits[flaws + x] += flaw if counts else zero
+    return limits
 
 
 # pythran export grade(float32[:], uint8[:], float, int, int, uint8[:])
@@ -41,31 +70,32 @@ def grade(weights, valid, typical, best, width, grades):
                 out[start + x] = whole[x]
 
 
-# pythran export fill_levels(float32[:], int64[:], int32[:], int, int, int16[:])
-# pythran export fill_levels(float64[:], int64[:], int32[:], int, int, int16[:])
-def fill_levels(psi, bounds, kinds, height, width, levels):
+# pythran export fill_levels(float32[:], int64[:], int32[:], (int, int, int, int, int), int16[:])
+# pythran export fill_levels(float64[:], int64[:], int32[:], (int, int, int, int, int), int16[:])
+def fill_levels(psi, bounds, kinds, frame, levels):
     for run in range(len(kinds)):
         if kinds[run] != 0:
             start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
-            source = unbordered(start, height, width)
+            source = unbordered(start, frame)
             # omp simd
             for x in range(length):
                 levels[start + x] = in_levels(psi[source + x])
 
 
 def cycles_to(value, radians):
-    return np.int32(value - in_levels(radians) + np.int32(HALF_CYCLE)) >> np.int32(LEVEL_BITS)
+    coarse = np.int32(value & np.int32(-(2**COARSE_BITS)))
+    return np.int32(coarse - in_levels(radians) + np.int32(HALF_CYCLE)) >> np.int32(LEVEL_BITS)
 
 
-# pythran export round_to_values(float32[:], int32[:], int64[:], int32[:], int64[:], int, int, float32[:])
-# pythran export round_to_values(float64[:], int32[:], int64[:], int32[:], int64[:], int, int, float64[:])
-def round_to_values(psi, values, bounds, islands, starts, height, width, phase):
+# pythran export round_to_values(float32[:], int32[:], int64[:], int32[:], int64[:], (int, int, int, int, int), float32[:])
+# pythran export round_to_values(float64[:], int32[:], int64[:], int32[:], int64[:], (int, int, int, int, int), float64[:])
+def round_to_values(psi, values, bounds, islands, starts, frame, phase):
     """Add the cycles that bring `psi` nearest to `values`, less those at the start of the run's island."""
-    anchors = [cycles_to(values[start], psi[unbordered(start, height, width)]) for start in starts]
+    anchors = [cycles_to(values[start], psi[unbordered(start, frame)]) for start in starts]
     for run in range(len(islands)):
         if islands[run] != 0:
             start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
-            target, anchor = unbordered(start, height, width), anchors[islands[run] - 1]
+            target, anchor = unbordered(start, frame), anchors[islands[run] - 1]
             # omp simd
             for x in range(length):
                 cycles = np.int32(cycles_to(values[start + x], psi[target + x]) - anchor)
