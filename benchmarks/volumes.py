@@ -1,14 +1,18 @@
 """Volumes on one thread, beside scikit-image's 3-D call: speed, memory, accuracy, and growth with size.
 
-Usage: volumes.py. Prints the tables of docs/volumes.md; needs scikit-image.
+Usage: volumes.py [FOLDER]. Prints the tables of docs/volumes.md; needs scikit-image. The last table needs
+nibabel, and a folder with the Phase.nii and Mag.nii that come with ROMEO.jl.
 """
 
+import importlib
 import statistics
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,10 +36,16 @@ SCENES: dict[str, dict[str, Any]] = {
 }
 
 
-def ours(scene: Scene, masked: bool = True) -> Call:
+def ours(scene: Scene, masked: bool = True, **options: Any) -> Call:
     mask = scene.mask if masked else None
     return partial(
-        tilephase.unwrap, scene.wrapped, mask=mask, weights=scene.coherence, volume_axis=0, workers=1
+        tilephase.unwrap,
+        scene.wrapped,
+        mask=mask,
+        weights=scene.coherence,
+        volume_axis=0,
+        workers=1,
+        **options,
     )
 
 
@@ -103,6 +113,50 @@ def grow() -> None:
         print(f"| {name} | {cost:.2f} | {peak_bytes(ours(large)) / size:.1f} |")
 
 
+def weigh() -> None:
+    scene = mri_volume(SHAPE)
+    head, chance = np.asarray(scene.mask), np.random.default_rng(0).random(SHAPE)
+    masks = {
+        "Head in two parts": head & (np.arange(SHAPE[0]) % (SHAPE[0] // 2) > 1)[:, None, None],
+        "None": None,
+        "Half the voxels, at random": chance < 0.5,
+        "A fifth, at random": chance < 0.2,
+    }
+    options: dict[str, Any] = {"bridge": True, "repair": False, "wrap_around": True, "reference": "median"}
+    print("\n| Mask | Default |", *(f"`{name}={value!r}` |" for name, value in options.items()))
+    print("|---|" + "---:|" * (len(options) + 1))
+    for name, mask in masks.items():
+        calls = (
+            ours(replace(scene, mask=mask), **one) for one in ({}, *({k: v} for k, v in options.items()))
+        )
+        print(f"| {name} |", *(f"{peak_bytes(call) / head.size:.1f} |" for call in calls))
+
+
+def measured(folder: Path) -> None:
+    """Three equally spaced echoes. Where the line through them jumps, a result must jump too, or leave it."""
+    nibabel = importlib.import_module("nibabel")
+    psi, magnitude = (
+        nibabel.load(folder / f"{name}.nii").dataobj.get_unscaled() for name in ("Phase", "Mag")
+    )
+    call = partial(tilephase.unwrap, psi, axes=(0, 1), volume_axis=2)
+    results = {
+        "Apart, with weights": call(weights=magnitude),
+        "Apart, without": call(),
+        "With `echo_axis`": call(weights=magnitude, echo_axis=3, echo_times=(1, 2, 3)),
+        "scikit-image": np.stack([unwrap_phase(psi[..., echo]) for echo in range(3)], axis=-1),
+    }
+    print("\n| Call | Off the line | Jumps | Jumps of the line |\n|---|---:|---:|---:|")
+    for name, phase in results.items():
+        cycles = np.rint(np.diff(phase, 2)[..., 0] / (2 * np.pi))
+        cycles -= np.median(cycles)
+        third, on_line = phase[..., 2], phase[..., 2] - 2 * np.pi * cycles
+        jumps = (np.count_nonzero(abs(own[..., 1] - own[..., 0]) > np.pi) for own in (third, on_line))
+        print(f"| {name} | {np.count_nonzero(cycles)} |", *(f"{count} |" for count in jumps))
+
+
 if __name__ == "__main__":
     compare()
     grow()
+    weigh()
+    if len(sys.argv) > 1:
+        measured(Path(sys.argv[1]))

@@ -32,7 +32,8 @@ LEAST_OUTPOST = 64  # voxels; smaller sets may be smooth by chance, or by aliasi
 SLOPE_EIGHTHS = 5  # fitted: how much of the slope behind it a voxel carries into its vote
 COARSE_BITS = 9  # growth ignores this many of a level's low bits
 COARSE_LEVELS = LEVELS >> COARSE_BITS  # in a cycle
-TOP_RANK = 91  # a rank is the fourth root of a confidence; this is that of one exact vote of typical weight
+# A rank is the fourth root of a confidence. The top one is half as sure as one exact, typical vote.
+TOP_RANK = 76
 
 # A voxel is trusted if at most BROKEN_FIFTHS of the valid voxels within TRUST_REACH are at a break.
 TRUST_REACH = 2
@@ -47,7 +48,7 @@ ALIAS_GAIN = 0.3  # how much an alias must raise the mean cosine of the third ec
 
 # Context beyond each end of a periodic axis, in pixels.
 IMAGE_MARGIN = 32
-VOLUME_MARGIN = 8
+VOLUME_MARGIN = 2  # as far as a vote looks
 GAP_PREFERENCE = 0.01  # among equally weak lines, this much favours the one with weak surroundings
 EQUALLY_WEAK = 1e-4  # as a share of the strongest line
 

@@ -18,17 +18,17 @@ Indices = NDArray[np.int64]
 class Forest(NamedTuple):
     """The runs of a flat array, for kernels to unite; see kernels/shared/runs.py."""
 
-    bounds: Indices
-    kinds: NDArray[np.int32]
+    bounds: NDArray[Any]
+    kinds: NDArray[Any]
+    """Of 64 and 32 bits; in the work arrays of a volume, of 32 and 8."""
     parents: NDArray[np.int32]
     rises: NDArray[np.int32]
 
     @classmethod
-    def of(cls, bounds: Indices, kinds: NDArray[Any]) -> "Forest":
+    def of(cls, bounds: NDArray[Any], kinds: NDArray[Any]) -> "Forest":
         count = len(kinds)
-        return cls(
-            bounds, kinds.astype(np.int32), np.arange(count, dtype=np.int32), np.zeros(count, np.int32)
-        )
+        kinds = kinds.astype(np.int32 if bounds.dtype == np.int64 else np.int8, copy=False)
+        return cls(bounds, kinds, np.arange(count, dtype=np.int32), np.zeros(count, np.int32))
 
     def sets(self, layout: Layout) -> "Sets":
         """Use up the forest. `rises` become each run's rise above the root of its set."""
@@ -54,11 +54,12 @@ class Sets(NamedTuple):
     """The caller's flat index of that pixel."""
     sizes: Indices
 
-    def painted(self, order: Indices, layout: Layout, dtype: type[np.integer[Any]]) -> NDArray[Any]:
+    def painted(self, order: Indices, layout: Layout, dtype: type[np.int32 | np.uint32]) -> NDArray[Any]:
         """An array in which set `order[i] + 1` has the number i + 1, and all else 0."""
-        numbers = np.zeros(len(self.sizes) + 1, dtype)
+        numbers, image = np.zeros(len(self.sizes) + 1, np.int32), np.empty(self.bounds[-1], np.int32)
         numbers[order + 1] = np.arange(1, len(order) + 1)
-        return layout.restore(np.repeat(numbers[self.numbers], np.diff(self.bounds)))
+        _kernels.paint(self.bounds, self.numbers, numbers, image)
+        return layout.restore(image.view(dtype))
 
 
 def connected_sets(flat: NDArray[Any], layout: Layout, periodic: Sequence[int] = ()) -> Sets:

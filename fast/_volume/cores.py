@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ..._definitions.volume import HALF_CYCLE, LEAST_OUTPOST, LEVELS
 from .._regions.islands import Forest, Sets
 from .._runtime.build import kernels
-from .voxels import Voxels
+from .voxels import Array, Voxels
 
 _kernels, _outposts = kernels("voxel_cores"), kernels("voxel_outposts")
 
@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 
 def runs_in(flags: Flags) -> Forest:
     """The runs of a work array."""
-    bounds = np.zeros(np.count_nonzero(flags[1:] != flags[:-1]) + 2, np.int64)
+    bounds = np.zeros(np.count_nonzero(flags[1:] != flags[:-1]) + 2, np.int32)
     _kernels.find_runs(flags.view(np.uint8), flags[: len(flags) // 8 * 8].view(np.int64), bounds)
     bounds[-1] = len(flags)
     kinds = np.zeros(len(bounds) - 1, np.int8)
@@ -35,7 +35,7 @@ def core(
     return forest
 
 
-def _homes(islands: Sets, voxels: NDArray[np.int64]) -> NDArray[np.int32]:
+def _homes(islands: Sets, voxels: Array) -> NDArray[np.int32]:
     return islands.numbers[islands.bounds.searchsorted(voxels, "right") - 1]
 
 

@@ -20,7 +20,7 @@ def unwrap_volume(psi: Array, grades: NDArray[np.uint8], workers: int = 1) -> Ar
     """As `tilephase.reference._volume.unwrap_volume`. The result has the memory order of `psi`."""
     layout = Layout.of(psi)
     flat = layout.flat(psi)
-    if not np.count_nonzero(grades):
+    if not grades.max():
         return np.full_like(psi, np.nan)
     voxels = Voxels.of(grades, layout)
     islands = _unwrap_levels(flat, voxels, workers)
@@ -33,14 +33,14 @@ def unwrap_volume(psi: Array, grades: NDArray[np.uint8], workers: int = 1) -> Ar
 
 def _unwrap_levels(psi: Array, voxels: Voxels, workers: int) -> Sets:
     """Complete `voxels.values`, and return the islands."""
-    runs = runs_in(voxels.quality != 0)
+    runs = runs_in(voxels.quality.astype(np.bool_))
     _kernels.fill_levels(psi, runs.bounds, runs.kinds, voxels.frame, voxels.levels)
     islands, unseeded = settle_islands(voxels, runs)
     if not unseeded.any():
         return islands
 
-    spans = spans_of(runs, voxels.layout)
     del runs
+    spans = spans_of(islands, voxels.layout)
     void = voids(voxels, spans) if islands.sizes.sum() > UNMASKED * psi.size else None
     if void is not None:
         voxels.quality *= ~void

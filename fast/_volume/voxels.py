@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._regions.islands import Forest
+from .._regions.islands import Forest, Sets
 from .._runtime.layout import Layout
 
 Array = NDArray[Any]
@@ -40,7 +40,7 @@ def inside(flat: Array, layout: Layout) -> Array:
     return flat.reshape(layout.shape)[2:-2, :-1, :-1].transpose(layout.places)
 
 
-def spans_of(runs: Forest, layout: Layout) -> NDArray[np.int64]:
+def spans_of(runs: Forest | Sets, layout: Layout) -> NDArray[np.int64]:
     """Stretches that hold all valid voxels, each within a plane: (count, 2).
 
     Runs are too short for vectors, so passes to which invalid voxels do no harm go by these.
@@ -48,8 +48,10 @@ def spans_of(runs: Forest, layout: Layout) -> NDArray[np.int64]:
     starts, stops = runs.bounds[1:-1:2], runs.bounds[2::2]
     cuts = np.ones(len(starts) + 1, np.bool_)
     cuts[1:-1] = starts[1:] - stops[:-1] > _WIDEST_GAP
-    cuts[starts.searchsorted(np.arange(layout.shape[0]) * (layout.shape[1] * layout.shape[2]))] = True
-    return np.column_stack([starts[cuts[:-1]], stops[cuts[1:]]])
+    cuts[
+        starts.searchsorted(np.arange(layout.shape[0], dtype=np.int32) * (layout.shape[1] * layout.shape[2]))
+    ] = True
+    return np.column_stack([starts[cuts[:-1]], stops[cuts[1:]]]).astype(np.int64)
 
 
 def cube_sums(kernel: Callable[..., None], voxels: "Voxels", spans: Array, stride: int, side: int) -> Array:
@@ -82,7 +84,7 @@ class Voxels:
         plane, row = whole[0].size, layout.shape[2]
         origin = (box[0].start - 2) * plane + box[1].start * row + box[2].start
         levels, values = np.zeros(quality.size, np.int16), np.zeros(quality.size, np.int32)
-        states = (quality != 0).view(np.uint8)
+        states = quality.astype(np.bool_).view(np.uint8)
         states += states  # OPEN
         return cls(own, levels, quality, values, states, (own.shape[1], own.shape[2], origin, plane, row))
 

@@ -87,7 +87,7 @@ def _unwrap_one(
 
 def _check_size(stack: Stack, settings: Settings) -> None:
     height, width = stack.phase.shape[-2:]
-    if stack.is_volume and math.prod(side + 3 for side in stack.field if side > 1) > _MOST_PIXELS:
+    if stack.is_volume and math.prod(side + 4 for side in stack.field if side > 1) > _MOST_PIXELS:
         raise ValueError(
             f"a volume of {'×'.join(map(str, stack.field))} voxels is too large to unwrap at once, "
             "which takes fewer than 2**31; unwrap it in parts, or leave out volume_axis"

@@ -73,7 +73,7 @@ def _as_it_came(phase: Any, mask: Any, weights: Any, settings: Settings) -> Imag
         or phase.dtype != output_dtype(phase.dtype)
     ):
         return None
-    valid = packed((mask.view(np.uint8) if mask.dtype == np.bool_ else mask) != 0, np.bool_)
+    valid = packed((mask.view(np.uint8) if mask.dtype == np.bool_ else mask), np.bool_)
     if weights is not None:
         limits = valid_range(packed(weights, weights.dtype), valid)
         if limits is None or limits[0] < 0:

@@ -1,4 +1,5 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
@@ -240,16 +241,66 @@ def test_a_wrong_unit_warns_and_a_weak_ramp_does_not():
     assert_array_equal(tilephase.unwrap(weak, volume_axis=0), weak)
 
 
-@pytest.mark.parametrize("masked", [True, False])
-def test_memory(masked):
-    scene = datasets.mri_volume((48, 64, 64), noise=0.3)
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        *product(["parted", "none", "speckled"], [{}, {"reference": "median"}, {"congruent": False}]),
+        *product(["parted", "none"], [{"bridge": True}, {"repair": False}, {"wrap_around": True}]),
+    ],
+)
+def test_memory(kind, options):
+    scene = datasets.mri_volume((64, 96, 96), noise=0.3)
+    masks = {
+        "parted": scene.mask & (np.arange(96) != 48),
+        "speckled": np.random.default_rng(0).random(scene.mask.shape) < 0.5,
+    }
     tracemalloc.start()
     tilephase.unwrap(
-        scene.wrapped, mask=scene.mask if masked else None, weights=scene.coherence, volume_axis=0
+        scene.wrapped, mask=masks.get(kind), weights=scene.coherence, volume_axis=0, workers=1, **options
     )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 24 * scene.wrapped.size
+
+
+@pytest.mark.parametrize("junk", [np.nan, -np.inf, 3e38])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"bridge": True},
+        {"repair": False},
+        {"wrap_around": True},
+        {"echo_axis": 0, "echo_times": (1, 2, 4)},
+    ],
+)
+def test_what_lies_under_the_mask_makes_no_difference_and_the_input_is_kept(junk, options):
+    scene = datasets.mri_volume((12, 24, 24), echo_time=(5.0, 10.0, 20.0), noise=0.2)
+    mask = scene.mask & (np.arange(24) != 12)
+    psi, weights = (np.where(mask, array, np.float32(junk)) for array in (scene.wrapped, scene.coherence))
+    before = psi.copy()
+    phase = tilephase.unwrap(psi, mask=mask, weights=weights, volume_axis=1, **options)
+    assert_array_equal(psi, before)
+    for marked in (
+        {"phase": np.where(mask, scene.wrapped, np.nan), "weights": scene.coherence},
+        {"phase": scene.wrapped, "weights": np.ma.array(scene.coherence, mask=~mask)},
+    ):
+        assert_array_equal(tilephase.unwrap(**marked, volume_axis=1, **options), phase)
+
+
+def test_flaws_within_a_mask_are_found():
+    psi, weights, mask = wrap(field()), np.ones((12, 48, 56)), ragged_mask((12, 48, 56), 0)
+    voxel = tuple(np.argwhere(mask)[500])
+    assert_allclose(*(tilephase.unwrap(own, mask=mask, volume_axis=0) for own in (psi + 5 * CYCLE, psi)))
+    for array in psi, weights:
+        kept, array[voxel] = array[voxel], np.nan
+        assert np.isnan(tilephase.unwrap(psi, mask=mask, weights=weights, volume_axis=0)[voxel])
+        array[voxel] = kept
+    weights[voxel] = -1
+    with pytest.raises(ValueError, match="negative"):
+        tilephase.unwrap(psi, mask=mask, weights=weights, volume_axis=0)
+    with pytest.warns(tilephase.PhaseRangeWarning):
+        tilephase.unwrap(np.where(mask, psi / CYCLE, psi), mask=mask, volume_axis=0)
 
 
 @pytest.mark.parametrize("weighted", [True, False])

@@ -23,6 +23,7 @@ def unite_row_ends(bounds, kinds, width, parents, rises):
             first = run + 1
 
 
+# pythran export measure_sets(int32[:], int32[:], int64[:, :] order(C), int32[:], int64[:], int64[:])
 # pythran export measure_sets(int64[:], int32[:], int64[:, :] order(C), int32[:], int64[:], int64[:])
 def measure_sets(bounds, sets, numbering, leaders, firsts, sizes):
     """The size of each set, the caller's index of its first pixel, and the run that starts there."""
@@ -36,6 +37,7 @@ def measure_sets(bounds, sets, numbering, leaders, firsts, sizes):
             sizes[number] += bounds[run + 1] - bounds[run]
 
 
+# pythran export number_sets(int8[:], int32[:], int32[:])
 # pythran export number_sets(int32[:], int32[:], int32[:])
 def number_sets(kinds, parents, rises):
     """Replace each parent by the number of its set, from 1, and each rise by that above the root."""
@@ -51,6 +53,14 @@ def number_sets(kinds, parents, rises):
             rises[run] += rises[parent]
             parents[run] = parents[parent]
     return count
+
+
+# pythran export paint(int64[:], int32[:], int32[:], int32[:])
+def paint(bounds, sets, numbers, image):
+    for run in range(len(sets)):
+        start, number = abs(bounds[run]), numbers[sets[run]]
+        for x in range(bounds[run + 1] - start):
+            image[start + x] = number
 
 
 # pythran export count_pixels(int32[:], int64[:])

@@ -12,7 +12,7 @@ BATCH = 256
 EVERY_BYTE = 0x0101010101010101
 
 
-# pythran export find_runs(uint8[:], int64[:], int64[:])
+# pythran export find_runs(uint8[:], int64[:], int32[:])
 def find_runs(flags, eights, bounds):
     """List where flags of 0 or 1 change, from `bounds[1]` on. `eights` are the same bytes, but for last zeros.
 
@@ -59,7 +59,7 @@ def mark_core(voxels, spans, least, step, safe):
             safe[start + i] = np.uint8(steep | np.uint8(quality[start + i] < np.uint8(least))) == np.uint8(0)
 
 
-# pythran export sum_runs(int16[:], int64[:], int32[:], int32[:])
+# pythran export sum_runs(int16[:], int32[:], int8[:], int32[:])
 def sum_runs(levels, bounds, kinds, values):
     """Integrate each run from its first voxel."""
     for run in range(len(kinds)):
@@ -96,7 +96,7 @@ def is_uneven(values, upper, lower, length):
     return others != 0
 
 
-# pythran export unite_runs((int64[:], int32[:], int32[:], int32[:]), int32[:], int, bool, bool[:])
+# pythran export unite_runs((int32[:], int8[:], int32[:], int32[:]), int32[:], int, bool, bool[:])
 def unite_runs(forest, values, stride, gentle, flawed):
     """Join the runs that are `stride` apart, and flag the root of a set in which a loop does not close.
 
@@ -110,8 +110,8 @@ def unite_runs(forest, values, stride, gentle, flawed):
         # Which runs touch cannot be foreseen, so they are first listed, without a branch.
         count: int = 0
         while max(above, below) < len(kinds) and count < 2 * BATCH:
-            stop_above: int = bounds[at(above) + 1] + stride
-            stop: int = bounds[at(below) + 1]
+            stop_above: int = int(bounds[at(above) + 1]) + stride
+            stop: int = int(bounds[at(below) + 1])
             contacts[at(count)] = above
             contacts[at(count) + 1] = below
             touch: int = int(bounds[at(above)] + stride < stop) & int(bounds[at(below)] < stop_above)
@@ -129,22 +129,22 @@ def unite_runs(forest, values, stride, gentle, flawed):
             if flawed[first] or flawed[last]:  # nothing is left to check, or to keep in step
                 flawed[first] = True
             else:
-                start: int = at(max(bounds[upper] + stride, bounds[lower]))
+                start: int = at(max(int(bounds[upper]) + stride, int(bounds[lower])))
                 cycles: int = int(cycles_in(values[start] - values[at(start - stride)]))
                 gap: int = int(rises[upper]) - int(rises[lower]) - cycles
                 rises[last] = gap * (int(lower_root > upper_root) - int(lower_root < upper_root))
-                length: int = min(bounds[upper + 1] + stride, bounds[lower + 1]) - start
+                length: int = min(int(bounds[upper + 1]) + stride, int(bounds[lower + 1])) - start
                 if gap * int(first == last) != 0 or (
                     not gentle and is_uneven(values, at(start - stride), start, length)
                 ):
                     flawed[first] = True
 
 
-# pythran export accept_runs(int64[:], bool[:], int32[:], int32[:], uint8[:])
+# pythran export accept_runs(int32[:], bool[:], int32[:], int32[:], uint8[:])
 def accept_runs(bounds, chosen, rises, values, states):
     for run in range(len(chosen)):
         if chosen[run]:
-            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
+            start, length = at(bounds[run]), int(bounds[run + 1] - bounds[run])
             rise = np.int32(int(rises[run]) << LEVEL_BITS)
             # omp simd
             for x in range(length):

@@ -70,12 +70,12 @@ def grade(weights, valid, typical, best, width, grades):
                 out[start + x] = whole[x]
 
 
-# pythran export fill_levels(float32[:], int64[:], int32[:], (int, int, int, int, int), int16[:])
-# pythran export fill_levels(float64[:], int64[:], int32[:], (int, int, int, int, int), int16[:])
+# pythran export fill_levels(float32[:], int32[:], int8[:], (int, int, int, int, int), int16[:])
+# pythran export fill_levels(float64[:], int32[:], int8[:], (int, int, int, int, int), int16[:])
 def fill_levels(psi, bounds, kinds, frame, levels):
     for run in range(len(kinds)):
         if kinds[run] != 0:
-            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
+            start, length = abs(int(bounds[run])), int(bounds[run + 1] - bounds[run])
             source = unbordered(start, frame)
             # omp simd
             for x in range(length):
@@ -87,14 +87,14 @@ def cycles_to(value, radians):
     return np.int32(coarse - in_levels(radians) + np.int32(HALF_CYCLE)) >> np.int32(LEVEL_BITS)
 
 
-# pythran export round_to_values(float32[:], int32[:], int64[:], int32[:], int64[:], (int, int, int, int, int), float32[:])
-# pythran export round_to_values(float64[:], int32[:], int64[:], int32[:], int64[:], (int, int, int, int, int), float64[:])
+# pythran export round_to_values(float32[:], int32[:], int32[:], int32[:], int32[:], (int, int, int, int, int), float32[:])
+# pythran export round_to_values(float64[:], int32[:], int32[:], int32[:], int32[:], (int, int, int, int, int), float64[:])
 def round_to_values(psi, values, bounds, islands, starts, frame, phase):
     """Add the cycles that bring `psi` nearest to `values`, less those at the start of the run's island."""
     anchors = [cycles_to(values[start], psi[unbordered(start, frame)]) for start in starts]
     for run in range(len(islands)):
         if islands[run] != 0:
-            start, length = abs(bounds[run]), bounds[run + 1] - bounds[run]
+            start, length = abs(int(bounds[run])), int(bounds[run + 1] - bounds[run])
             target, anchor = unbordered(start, frame), anchors[islands[run] - 1]
             # omp simd
             for x in range(length):
