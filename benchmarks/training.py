@@ -112,7 +112,9 @@ def ford(rng: np.random.Generator) -> Example:
     land = abs(x - 64 - rng.uniform(-0.3, 0.3) * (y - 48)) > rng.uniform(5, 30)
     truth = rng.uniform(-1, 1) * x + rng.uniform(-0.1, 0.1) * y
     grain = rng.integers(1, 3)
-    signal = land * np.exp(1j * truth) + 0.45 * grain * ndimage.uniform_filter(complex_noise(rng, y.shape), grain)
+    signal = land * np.exp(1j * truth) + 0.45 * grain * ndimage.uniform_filter(
+        complex_noise(rng, y.shape), grain
+    )
     return Example(datasets.Scene("ford", np.angle(signal).astype(np.float32), truth), land, 0.5)
 
 

@@ -73,7 +73,11 @@ def cuts() -> Figure:
     assert FAULT.added is not None
     figure, (top, bottom) = panels(2, 1, 7.5, 2.2)
     charges = FAULT.guide.charges
-    moves = [move for hop in Territories(charges, FAULT.costs, FITTED.pricing.border, PANEL).hops() for move in hop.moves]
+    moves = [
+        move
+        for hop in Territories(charges, FAULT.costs, FITTED.pricing.border, PANEL).hops()
+        for move in hop.moves
+    ]
     branches = [np.add([move.start[::-1], move.end[::-1]], 0.5) for move in moves]
     top.add_collection(LineCollection(branches, colors="0.6", linewidths=1))
     # A cut runs across its edge, from the centre of one cell to that of the next.

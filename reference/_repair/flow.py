@@ -108,7 +108,11 @@ class Flow:
 
 
 def cancel_residues(
-    charges: NDArray[np.int8], costs: Integers, border: float, panel: int = PANEL, allowance: float = ALLOWANCE
+    charges: NDArray[np.int8],
+    costs: Integers,
+    border: float,
+    panel: int = PANEL,
+    allowance: float = ALLOWANCE,
 ) -> Integers:
     """(2, H, W): the cycles to add to the difference rightward and downward from each pixel."""
     territories = Territories(charges, costs, border, panel)
@@ -134,4 +138,6 @@ def find_cuts(
     if not guide.charges.any():
         return None
     valid = np.ones(guide.phase.shape, np.bool_) if valid is None else valid
-    return cancel_residues(guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted.pricing.border)
+    return cancel_residues(
+        guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted.pricing.border
+    )

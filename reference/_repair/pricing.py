@@ -70,7 +70,9 @@ def cycle_costs(step: Phasors, difference: Floats, axis: int, model: Model, shar
         + model.constant
     )
     lean = model.steepness * difference - model.aliasing * slope
-    faintness = 1 + sharpness * abs(step - mean) ** 2
+    # An edge across a line differs from the edges behind and ahead. Any other is like one of the two.
+    behind = np.flip(following(np.flip(step, axis), axis), axis)
+    faintness = 1 + sharpness * np.minimum(abs(step - behind), abs(step - following(step, axis))) ** 2
     costs = [np.exp(-oddness - sign * lean) * np.maximum(np.pi + sign * deviation, 0) for sign in (1, -1)]
     return np.stack(costs / faintness, axis=-1)
 

@@ -16,7 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 
-from ..._definitions.repair import BUCKETS, FARTHEST, FIRST_TERRITORY, FLAWLESS_TRIP, FREE, GROUND
+from ..._definitions.repair import (
+    BUCKETS,
+    FARTHEST,
+    FIRST_RADIUS,
+    FIRST_TERRITORY,
+    FLAWLESS_TRIP,
+    FREE,
+    GROUND,
+)
 from .._tiled.differences import Integers
 
 Cell = tuple[int, int]
@@ -64,7 +72,7 @@ class Territories:
         cells = [(y, x) for y, x in np.argwhere(charges).tolist()]
         cells.sort(key=lambda cell: (cell[0] // panel, cell[1] // panel))
         self.charges = np.array([0] * FIRST_TERRITORY + [charges[cell] for cell in cells], np.int64)
-        self.radii = np.zeros_like(self.charges)
+        self.radii = np.array([0] * FIRST_TERRITORY + [FIRST_RADIUS] * len(cells), np.int64)
         self.owners = {cell: number for number, cell in enumerate(cells, FIRST_TERRITORY)}
         self.distances = defaultdict(int, dict.fromkeys(cells, 0))
         self.entered_by: dict[Cell, Move] = {}
@@ -146,6 +154,10 @@ class Territories:
     def hops(self) -> list[Hop]:
         """Shortest first."""
         return [
-            Hop(ends, [*self.way_to(move.start), move, *(step.back for step in self.way_to(move.end))], self.toll(move))
+            Hop(
+                ends,
+                [*self.way_to(move.start), move, *(step.back for step in self.way_to(move.end))],
+                self.toll(move),
+            )
             for ends, (_, move) in sorted(self.contacts.items(), key=lambda contact: contact[1])
         ]

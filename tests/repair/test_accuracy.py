@@ -99,6 +99,20 @@ def test_a_vortex_inside_a_hole_is_cut_once(backend):
     assert jumps == 5  # from the hole to the nearest border
 
 
+@pytest.mark.parametrize("holes", [0.3, 0.5])
+def test_clean_phase_is_exact_whatever_panels_its_holes_span(holes):
+    truth, mask = 1.3 * COL - 0.004 * ROW**2, np.random.default_rng(0).random(ROW.shape) > holes
+    phase = tilephase.unwrap(np.exp(1j * truth), mask=mask)
+    for axis in 0, 1:
+        assert np.nanmax(abs(np.diff(phase - truth, axis=axis))) < 1e-6
+
+
+def test_a_neck_one_pixel_wide_holds_between_a_clean_line_and_the_border():
+    inside = np.hypot(ROW - 70.6, COL - 100) < 70
+    truth = np.where(inside, 0.15 * ROW + 2, -0.15 * ROW) + 0.05 * COL
+    assert in_step(tilephase.unwrap(np.exp(1j * truth)), truth, ~inside) > 0.995
+
+
 def test_a_spiral_without_noise():
     """Its arms slope opposite ways. Each must be whole; the cycles between them cannot be known."""
     arm = (RADIUS / 60 + TURN) % 1 < 0.5

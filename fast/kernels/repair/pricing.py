@@ -126,6 +126,12 @@ def mixed(calm, rough, share):
     return np.float32(calm + share * (rough - calm))
 
 
+def kink(planes, step, other):
+    real: np.float32 = planes[step] - planes[other]
+    imag: np.float32 = planes[step + PLANE] - planes[other + PLANE]
+    return real * real + imag * imag
+
+
 def weigh_edges(planes, axis, pricing, share, sharpness):
     """Fill the planes from MEAN to ENDS, but for the deviation's part in the oddness."""
     calm, rough = pricing[0], pricing[1]
@@ -142,6 +148,8 @@ def weigh_edges(planes, axis, pricing, share, sharpness):
         before = abs(steps + row - beside)
         middle = abs(steps + row)
         after = abs(steps + row + beside)
+        behind = abs(steps + row - along)
+        ahead = abs(steps + row + along)
         # omp simd
         for x in range(SQUARE):
             i = SQUARE * y + x
@@ -154,14 +162,12 @@ def weigh_edges(planes, axis, pricing, share, sharpness):
             live = planes[p + 2 * PLANE] + planes[q + 2 * PLANE] + planes[s + 2 * PLANE]
             a = planes[p] + planes[q] + planes[s] - live * real
             b = planes[p + PLANE] + planes[q + PLANE] + planes[s + PLANE] - live * imag
-            c = planes[q] - real
-            d = planes[q + PLANE] - imag
             planes[MEAN + i] = real + flatness
             planes[MEAN + AREA + i] = imag
             planes[ODDNESS + i] = (
                 abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
             )
-            planes[FACTOR + i] = ONE + sharpness * (c * c + d * d)
+            planes[FACTOR + i] = ONE + sharpness * smaller(kink(planes, q, behind + x), kink(planes, q, ahead + x))
             planes[EDGE_TRUST + i] = smaller(planes[TRUST + row + x], planes[TRUST + onward + x])
             planes[DIFFERENCE + i] = planes[TURNS + onward + x] - planes[TURNS + row + x]
             planes[ENDS + i] = planes[LIVE + onward + x] + planes[LIVE + row + x]

@@ -35,7 +35,7 @@ from repair.contacts import (
 )
 from repair.pricing import AREA, price_square, scratch_planes
 
-from definitions.repair import BUCKETS, FARTHEST, FIRST_TERRITORY, FREE
+from definitions.repair import BUCKETS, FARTHEST, FIRST_RADIUS, FIRST_TERRITORY, FREE
 
 # Three more lists, for the moves that are left for a later round, touch another territory, or stay at home.
 LATER = BUCKETS
@@ -190,6 +190,7 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
     lands = np.zeros(4 * count, np.int64)
     for territory in range(FIRST_TERRITORY, count):
         lands[4 * territory + PARENT] = territory
+        lands[4 * territory + RADIUS] = FIRST_RADIUS
         lands[4 * territory + CHARGE] = charges[territory - FIRST_TERRITORY]
         grid[4 * cells[territory - FIRST_TERRITORY] + OWNER] = territory << 2
         price_around(terms, grid, cells[territory - FIRST_TERRITORY])
