@@ -30,7 +30,7 @@ NAMES = [name for name in unwrappers.UNWRAPPERS if name != "least squares"]
 BRIDGED = "tilephase, `bridge`"
 
 RADAR_SIDE = 384
-FIRST_RADAR_SEED = 1000  # beyond those that the constants are fitted on
+FIRST_RADAR_SEED = 1000  # the constants are fitted on seeds from 100,000
 RADAR_LOOKS = 64  # independent samples behind a coherence of `datasets.radar`
 LEAST_COHERENCE = 0.3  # the true one of a scored pixel, and the estimated one of a pixel that is not masked
 

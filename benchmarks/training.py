@@ -25,11 +25,20 @@ class Example(NamedTuple):
 
 
 def radar(seed: int) -> Iterator[Example]:
-    for kind in GROUNDS:
+    """Water is where the gross errors are, and they are rare, so it comes more often.
+
+    The alps are mountains at half the resolution.
+    """
+    for number, kind in enumerate([*GROUNDS, "coast", "coast", "coast", "river"]):
         for filtered in False, True:
-            scene, coherence = observe(SIDE, seed, kind, filtered)
+            scene, coherence = observe(SIDE, 100 * seed + number, kind, filtered)
             scored = (coherence > SCORED_COHERENCE) & (True if scene.mask is None else scene.mask)
-            yield Example(scene, scored, 0.25 if kind == "mountains" else 1.0)
+            yield Example(scene, scored, 1.0 if number >= len(GROUNDS) else 2.0)
+    scene, coherence = observe(2 * SMALL[0], 100 * seed + 99, "mountains", False)
+    assert scene.truth is not None and scene.coherence is not None
+    wrapped, truth, estimate = (part[::2, ::2].copy() for part in (scene.wrapped, scene.truth, scene.coherence))
+    for phase in wrapped, np.angle(goldstein(np.exp(1j * wrapped))):
+        yield Example(datasets.Scene("alps", phase, truth, None, estimate), coherence[::2, ::2] > SCORED_COHERENCE)
 
 
 def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:
@@ -65,8 +74,8 @@ def still_life(rng: np.random.Generator) -> Example:
             shape = (abs(y - row) < 22) & (
                 abs(x - column + rng.uniform(-0.3, 0.3) * (y - row)) < rng.uniform(1.5, 3)
             )
-        truth += shape * (rng.uniform(3, 7.5) + rng.uniform(0.5, 1.8) * swell(rng, SMALL, 3))
-    truth = ndimage.gaussian_filter(truth, rng.uniform(0.85, 1.1))
+        truth += shape * (rng.uniform(3, 9) + rng.uniform(0.5, 1.8) * swell(rng, SMALL, 3))
+    truth = ndimage.gaussian_filter(truth, rng.uniform(0.6, 0.95))
     return Example(observed(rng, "still-life", truth, 0.3), np.ones(SMALL, bool))
 
 
@@ -125,6 +134,15 @@ def split(rng: np.random.Generator) -> Example:
     return Example(observed(rng, "split", truth, 0.2), np.ones(y.shape, bool), 0.3)
 
 
+def staircase(rng: np.random.Generator) -> Example:
+    """Two spiral arms, of which one climbs and the other falls. They meet at the centre."""
+    y, x = np.indices((160, 160)) - rng.uniform(78, 82, (2, 1, 1))
+    radius, turn = np.hypot(y, x), np.arctan2(y, x) / (2 * np.pi)
+    position = radius / rng.uniform(58, 70) - turn
+    climb = rng.uniform(70, 110) * np.maximum(turn + np.floor(2 * position) / 2 - 0.05, 0)
+    return Example(observed(rng, "staircase", np.where(position % 1 < 0.5, climb, -climb), 0.1), radius < 60, 0.5)
+
+
 def comb(rng: np.random.Generator) -> Example:
     """Thin teeth that have nothing in common but their spine, with bridges between them."""
     y, x = np.indices((64, 96))
@@ -151,7 +169,7 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.mri(128, seed, echo_time=28),
     ):
         yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
-    yield from (dunes(rng), dunes(rng), filtered_noise(rng), split(rng), comb(rng))
+    yield from (dunes(rng), dunes(rng), filtered_noise(rng), split(rng), split(rng), staircase(rng), comb(rng))
     for _ in range(3):
         yield from (*suburb(rng), ford(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)

@@ -73,13 +73,19 @@ class Model(NamedTuple):
 
 
 class Pricing(NamedTuple):
-    calm: Model  # for smooth phase with sharp lines
-    rough: Model  # for terrain
-    calm_until: float  # the variation of the slope over a square at which the rough model begins
-    rough_span: float  # how much more it takes to take over
+    model: Model
     sharpness: float  # how far a faint line stands out where there is no noise
     border: float  # sound phase goes on beyond the border, so a cut that ends there is this much longer
     bridge: float  # the trust in a bridge, against that in valid pixels with the same evidence
+    firm: float  # the evidence below which sharpness fades
+
+
+class Leap(NamedTuple):
+    """A hop that costs as much as a few sound edges follows no line, and pays a surcharge."""
+
+    start: float  # the cost at which the surcharge begins
+    span: float  # how much more it takes for it to stop growing
+    rate: float
 
 
 class Hopeless(NamedTuple):
@@ -97,6 +103,7 @@ class Labelling(NamedTuple):
     evidence: float  # the least for a pixel of full weight
     weakness: float  # how much more a pixel of no weight needs
     crowding: float  # the density of residues at which no evidence is left
+    astray: float  # radians from the guide, beyond which a pixel speaks against those around it
     outlier: float  # radians from the guide, beyond which a pixel's own cycle is a toss-up
 
 
@@ -108,42 +115,34 @@ class Fitted(NamedTuple):
     detail: Detail
     fill: Fill
     pricing: Pricing
+    leap: Leap
     hopeless: Hopeless
     labelling: Labelling
 
 
 FITTED = Fitted(
-    noisiness=Noisiness(residues=12.0, twist=3.3, texture=6.7, constant=0.67),
-    wide=Scale(threshold=4.0, chance=0.05),
-    narrow=Scale(threshold=3.3, chance=0.08),
-    aliasing=Aliasing(lean=0.6, least=0.05, span=0.08),
-    detail=Detail(explained=0.8, least=0.08, span=0.14, narrow=1.3, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=1.0, silence=0.22, significance=6.5, bridging=0.5),
+    noisiness=Noisiness(residues=12.0, twist=3.3, texture=5.5, constant=0.8),
+    wide=Scale(threshold=4.0, chance=0.035),
+    narrow=Scale(threshold=3.0, chance=0.07),
+    aliasing=Aliasing(lean=0.62, least=0.06, span=0.05),
+    detail=Detail(explained=1.6, least=0.14, span=0.11, narrow=1.3, swamped=0.5),
+    fill=Fill(amplitude=0.053, widening=0.86, silence=0.14, significance=5.4, bridging=0.66),
     pricing=Pricing(
-        calm=Model(
-            flatness=0.55,
-            deviation=0.3,
-            abreast=2.2,
-            incoherence=3.3,
-            steepness=0.7,
-            aliasing=0.02,
-            constant=0.3,
+        model=Model(
+            flatness=0.85,
+            deviation=0.23,
+            abreast=2.4,
+            incoherence=2.6,
+            steepness=0.63,
+            aliasing=0.3,
+            constant=0.16,
         ),
-        rough=Model(
-            flatness=0.06,
-            deviation=0.45,
-            abreast=0.01,
-            incoherence=0.9,
-            steepness=0.45,
-            aliasing=1.2,
-            constant=2.6,
-        ),
-        calm_until=0.48,
-        rough_span=0.18,
-        sharpness=10000.0,
-        border=40.0,
+        sharpness=5000.0,
+        border=90.0,
         bridge=0.03,
+        firm=0.4,
     ),
-    hopeless=Hopeless(evidence=0.22, base=0.24, gain=1.34, certainty=10.0, drift=0.001, bending=0.04),
-    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.04, outlier=2.65),
+    leap=Leap(start=48000.0, span=100000.0, rate=12.0),
+    hopeless=Hopeless(evidence=0.56, base=1.0, gain=4.0, certainty=10.0, drift=0.0012, bending=0.044),
+    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.4, outlier=2.65),
 )

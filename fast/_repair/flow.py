@@ -32,6 +32,8 @@ def find_cuts(
     if territories is None:
         return None
     cells, charges, grid, hops = territories
+    start, span, rate = fitted.leap
+    hops[:, 2:4] += (rate * np.minimum(np.maximum(hops[:, 2:4] - start, 0), span)).astype(np.int64)
     loads = _kernels.find_loads(hops, charges, int(allowance * guide.phase.size))
     added = np.zeros((2, *guide.phase.shape), np.int16)
     _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))

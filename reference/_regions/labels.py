@@ -51,17 +51,18 @@ def labels(
 ) -> NDArray[np.uint32]:
     """Number the regions, largest first; 0 elsewhere. `phase` is unwrapped, and NaN where invalid.
 
-    A neck between doubtful areas is left out too, since a cut could move across it cheaply.
+    A neck between doubtful areas is left out too, since a cut could move across it cheaply. So is noise that
+    the guide has reached over from its shores, where the phase strays from the guide at every other pixel.
     """
     smooth = unwrapped_guide(phase, guide)
     if weights is not None:
         smooth[weights == 0] = np.nan
     valid, doubt = ~np.isnan(smooth), in_doubt(smooth, guide, weights, rule)
-    window = np.ones((2 * DOUBT_REACH + 1,) * 2, int)
-    doubt_near, valid_near = (
-        ndimage.convolve(1 * flags, window, mode="constant") for flags in (doubt, valid)
+    against, window = doubt | (abs(smooth - phase) > rule.astray), np.ones((2 * DOUBT_REACH + 1,) * 2, int)
+    against_near, valid_near = (
+        ndimage.convolve(1 * flags, window, mode="constant") for flags in (against, valid)
     )
-    regions, _ = ndimage.label(valid & ~doubt & (5 * doubt_near <= 2 * valid_near))
+    regions, _ = ndimage.label(valid & ~doubt & (5 * against_near <= 2 * valid_near))
     regions[abs(smooth - phase) > rule.outlier] = 0
 
     sizes = np.bincount(regions.ravel())

@@ -1,8 +1,10 @@
 """The cycles that cancel every residue: the cheapest flow over the hops between territories.
 
-A hop costs the square of the sum over its edges. So a cut would rather follow a chain of residues, as along a
-fault that is many cycles high, than leap across sound phase. The searches have an allowance, which bounds
-the work. A charge that finds no match within it waits till last, and follows the tree of the shortest hops.
+A hop costs the square of the sum over its edges, after a surcharge if that is large. So a cut would rather
+follow a chain of residues, as along a fault that is many cycles high, than leap across sound phase.
+
+The searches have an allowance, which bounds the work. A charge that finds no match within it waits till last,
+and follows the tree of the shortest hops.
 """
 
 import heapq
@@ -13,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.hierarchy import DisjointSet
 
-from ..._definitions.fitted import FITTED, Fitted
+from ..._definitions.fitted import FITTED, Fitted, Leap
 from ..._definitions.repair import ALLOWANCE, DEAREST_HOP, FIRST_TERRITORY, GROUND, PANEL, REACH
 from ..._definitions.stages import Guide
 from .._tiled.differences import Integers
@@ -26,7 +28,7 @@ Arc = tuple[int, int]
 
 
 class Flow:
-    def __init__(self, hops: list[Hop], charges: Integers, costs: Integers) -> None:
+    def __init__(self, hops: list[Hop], charges: Integers, costs: Integers, leap: Leap = FITTED.leap) -> None:
         self.excess: list[int] = charges.tolist()
         self.loads: Counter[Arc] = Counter()
         self.potentials: Counter[int] = Counter()
@@ -35,6 +37,7 @@ class Flow:
         for number, ((a, b), moves, toll) in enumerate(hops):
             for start, end, sense in (a, b, 1), (b, a, -1):
                 cost = toll + sum(int(costs[*move.edge, int(sense * move.change < 0)]) for move in moves)
+                cost += int(leap.rate * np.clip(cost - leap.start, 0, leap.span))
                 self.prices[start, end], self.numbers[start][end] = min(cost, DEAREST_HOP) ** 2, number
 
     def send(self, start: int, end: int, charge: int) -> None:
@@ -110,14 +113,14 @@ class Flow:
 def cancel_residues(
     charges: NDArray[np.int8],
     costs: Integers,
-    border: float,
+    fitted: Fitted = FITTED,
     panel: int = PANEL,
     allowance: float = ALLOWANCE,
 ) -> Integers:
     """(2, H, W): the cycles to add to the difference rightward and downward from each pixel."""
-    territories = Territories(charges, costs, border, panel)
+    territories = Territories(charges, costs, fitted.pricing.border, panel)
     hops = territories.hops()
-    flow = Flow(hops, territories.charges, costs)
+    flow = Flow(hops, territories.charges, costs, fitted.leap)
     flow.cancel_nearby(int(allowance * costs[0, ..., 0].size))
     flow.cancel_along_tree(hops)
     added = np.zeros(costs.shape[:3], np.int64)
@@ -139,5 +142,5 @@ def find_cuts(
         return None
     valid = np.ones(guide.phase.shape, np.bool_) if valid is None else valid
     return cancel_residues(
-        guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted.pricing.border
+        guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted
     )

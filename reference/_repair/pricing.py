@@ -21,7 +21,7 @@ from ..._definitions.repair import (
 )
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Integers, radians, wrap
-from .squares import Flags, Phasors, by_pixel, following, ramp, square_sums, steps, twists
+from .squares import Flags, Phasors, by_pixel, following, square_sums, steps, twists
 
 
 def pixel_trust(guide: Guide, valid: Flags, weights: NDArray[Any] | None, of_bridge: float) -> Floats:
@@ -35,18 +35,14 @@ def square_means(values: NDArray[Any], counted: Flags) -> NDArray[Any]:
     return by_pixel(means, SQUARE, values.shape)
 
 
-def local_model(z: Phasors, pricing: Pricing) -> Model:
-    """Each square mixes the calm model and the rough one, by how its slope varies: a map of each term."""
-    right, down = (abs(square_means(steps(z, axis), twists(z) != 0)) for axis in (1, 0))
-    rough = ramp(1 - np.sqrt(right * down), pricing.calm_until, pricing.rough_span)
-    terms: list[Any] = [a + rough * (b - a) for a, b in zip(pricing.calm, pricing.rough, strict=True)]
-    return Model(*terms)
+def local_sharpness(z: Phasors, evidence: Floats | None, pricing: Pricing) -> Floats:
+    """About the inverse of the noise's variance where that is small, and next to nothing elsewhere.
 
-
-def local_sharpness(z: Phasors, pricing: Pricing) -> Floats:
-    """About the inverse of the noise's variance where that is small, and next to nothing elsewhere."""
+    A guide with little evidence is smooth for want of a signal, and its kinks mean nothing.
+    """
     twist = twists(z)
-    sharpness: Floats = pricing.sharpness * square_means(twist.real > STILL, twist != 0) ** 4
+    still = (twist.real > STILL) * np.minimum((1 if evidence is None else evidence) / pricing.firm, 1)
+    sharpness: Floats = pricing.sharpness * square_means(still, twist != 0) ** 4
     return sharpness
 
 
@@ -72,9 +68,9 @@ def cycle_costs(step: Phasors, difference: Floats, axis: int, model: Model, shar
     lean = model.steepness * difference - model.aliasing * slope
     # An edge across a line differs from the edges behind and ahead. Any other is like one of the two.
     behind = np.flip(following(np.flip(step, axis), axis), axis)
-    faintness = 1 + sharpness * np.minimum(abs(step - behind), abs(step - following(step, axis))) ** 2
+    kink = np.minimum(abs(step - behind), abs(step - following(step, axis)))
     costs = [np.exp(-oddness - sign * lean) * np.maximum(np.pi + sign * deviation, 0) for sign in (1, -1)]
-    return np.stack(costs / faintness, axis=-1)
+    return np.stack(costs / np.maximum(sharpness * kink**2, 1), axis=-1)
 
 
 def edge_costs(
@@ -86,7 +82,7 @@ def edge_costs(
     """
     live, phase = valid | bridge, radians(guide.phase)
     z, trust = live * np.exp(1j * phase), pixel_trust(guide, valid, weights, pricing.bridge)
-    model, sharpness = local_model(z, pricing), local_sharpness(z, pricing)
+    model, sharpness = pricing.model, local_sharpness(z, guide.evidence, pricing)
     costs = []
     for axis in 1, 0:
         factor = COST_SCALE * np.minimum(trust, following(trust, axis))

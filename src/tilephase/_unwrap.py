@@ -201,7 +201,8 @@ def analyze(
     _warn_about_idle_options(settings, analysis=True)
     result, labels, findings = unwrap_stack(stack, settings, analysis=True, min_region=min_region)
     _warn_about_units([found.complaint for found in findings])
-    residues = np.stack([charges for found in findings for charges in found.residues])
+    charges = [own for found in findings for own in found.residues]
+    residues = np.stack(charges) if len(charges) > 1 else charges[0][None]
     residues = residues.reshape(result.shape[:-2] + residues.shape[1:])
     tiles = [own for found in findings for own in found.tiles]
     names = (*STAGES, "total", "labels")

@@ -30,7 +30,7 @@ def compiled(charges, costs, panel=PANEL, allowance=ALLOWANCE):
 
 
 def interpreted(charges, costs, panel=PANEL, allowance=ALLOWANCE):
-    return cancel_residues(charges, costs, FITTED.pricing.border, panel, allowance)
+    return cancel_residues(charges, costs, FITTED, panel, allowance)
 
 
 both_versions = pytest.mark.parametrize("cancel", [compiled, interpreted], ids=["fast", "reference"])

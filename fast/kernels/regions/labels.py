@@ -12,7 +12,8 @@ from definitions.repair import DOUBT_REACH, PARCEL
 # The bits of `marks`.
 VALID = 1
 TORN = 2
-OUTLIER = 4
+ASTRAY = 4
+OUTLIER = 8
 
 CYCLE = np.float32(2 * np.pi)
 
@@ -22,24 +23,26 @@ def is_tear(guide_p, guide_q, cycles_p, cycles_q):
     return np.int32(abs((guide_q - guide_p) + CYCLE * (cycles_q - cycles_p)) > np.float32(np.pi + 1e-3))
 
 
-def count_cycles(phase, guide, weights, first, outlier, cycles, flags):
-    """For one row: the cycles from the guide to the phase, NaN where invalid; and VALID and OUTLIER."""
+def count_cycles(phase, guide, weights, first, astray, outlier, cycles, flags):
+    """For one row: the cycles from the guide to the phase, NaN where invalid; and ASTRAY and OUTLIER."""
     # omp simd
     for x in range(len(cycles)):
         turns = np.float32(phase[first + x] - guide[first + x]) * np.float32(0.5 / np.pi)
         cycles[x] = nearest_whole(turns)
-        flags[x] = np.int32(abs(turns - cycles[x]) > outlier) * np.int32(OUTLIER)
+        off = abs(turns - cycles[x])
+        flags[x] = np.int32(off > astray) * np.int32(ASTRAY) + np.int32(off > outlier) * np.int32(OUTLIER)
     if len(weights) > 0:
         # omp simd
         for x in range(len(cycles)):
             cycles[x] += ZERO if weights[first + x] > ZERO else np.float32(np.nan)
 
 
-# pythran export mark_tears(float32[:], float32[:], float32[:], int, float, uint8[:], int32[:, :] order(C))
-# pythran export mark_tears(float64[:], float32[:], float32[:], int, float, uint8[:], int32[:, :] order(C))
-def mark_tears(phase, guide, weights, width, outlier, marks, ends):
+# pythran export mark_tears(float32[:], float32[:], float32[:], int, float, float, uint8[:], int32[:, :] order(C))
+# pythran export mark_tears(float64[:], float32[:], float32[:], int, float, float, uint8[:], int32[:, :] order(C))
+def mark_tears(phase, guide, weights, width, astray, outlier, marks, ends):
     """Fill `marks`, and count in `ends` the cells of each parcel at which a tear ends."""
-    height, limit = len(phase) // width, np.float32(outlier / (2 * np.pi))
+    height = len(phase) // width
+    near, far = np.float32(astray / (2 * np.pi)), np.float32(outlier / (2 * np.pi))
     cycles, above = np.empty(width, np.float32), np.full(width, np.nan, np.float32)
     flags, across, across_above = (
         np.empty(width, np.int32),
@@ -53,7 +56,7 @@ def mark_tears(phase, guide, weights, width, outlier, marks, ends):
     )
     for y in range(height):
         first, before = abs(y * width), abs(max(y - 1, 0) * width)
-        count_cycles(phase, guide, weights, first, limit, cycles, flags)
+        count_cycles(phase, guide, weights, first, near, far, cycles, flags)
         # omp simd
         for x in range(width - 1):
             across[x + 1] = is_tear(guide[first + x], guide[first + x + 1], cycles[x], cycles[x + 1])
@@ -99,8 +102,8 @@ def spread_credit(ends, row, crowding, credit):
             credit[PARCEL * j + x] = left
 
 
-def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place):
-    """2 for a pixel that is not in doubt, −3 for one that is, and 0 if it is invalid."""
+def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place, trusted):
+    """−3 for a pixel that is in doubt or astray, 2 for any other, and 0 if it is invalid."""
     least, weakness = np.float32(rule[0]), np.float32(rule[1])
     if len(evidence) > 0:
         # omp simd
@@ -118,12 +121,14 @@ def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, plac
     for x in range(len(margins)):
         mark = np.int32(marks[first + x])
         doubt = np.int32(margins[x] < ZERO) | (mark >> np.int32(1) & np.int32(1))
-        votes[place + x] = (mark & np.int32(VALID)) * (np.int32(2) - np.int32(5) * doubt)
+        against = doubt | (mark >> np.int32(2) & np.int32(1))
+        votes[place + x] = (mark & np.int32(VALID)) * (np.int32(2) - np.int32(5) * against)
+        trusted[first + x] = mark & np.int32(VALID) & ~doubt
 
 
-# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float), uint8[:])
+# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float, float), uint8[:])
 def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
-    """1 where a pixel is not in doubt, nor more than 2/5 of the valid ones within reach."""
+    """1 where a pixel is not in doubt, and at most 2/5 of the valid ones within reach vote against it."""
     height, ring = len(marks) // width, 2 * DOUBT_REACH + 2
     credit, margins = np.empty(width + PARCEL, np.float32), np.empty(width, np.float32)
     # The votes of the last rows, each at its number modulo `ring`; and their sums down the window.
@@ -135,18 +140,18 @@ def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
         else:
             if y % PARCEL == 0:
                 spread_credit(ends, y // PARCEL, rule[2], credit)
-            vote_row(marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering)
+            vote_row(marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering, trusted)
         # omp simd
         for x in range(width):
             columns[x + DOUBT_REACH] += votes[entering + x] - votes[leaving + x]
         if y >= DOUBT_REACH:
-            row, own = abs((y - DOUBT_REACH) * width), abs((y - DOUBT_REACH) % ring * width)
+            row = abs((y - DOUBT_REACH) * width)
             # omp simd
             for x in range(width):
                 total = np.int16(0)
                 for i in range(2 * DOUBT_REACH + 1):
                     total += columns[x + i]
-                trusted[row + x] = np.uint8(votes[own + x] > np.int16(0)) & np.uint8(total >= np.int16(0))
+                trusted[row + x] &= np.uint8(total >= np.int16(0))
 
 
 # pythran export measure_regions(int64[:], uint8[:], uint8[:], int, int32[:], int32[:])

@@ -17,7 +17,6 @@ from shared.elementary import (
     decay,
     larger,
     nearest_whole,
-    ramp,
     sine,
     smaller,
 )
@@ -37,6 +36,7 @@ REAL = 3 * PLANE
 IMAG = 4 * PLANE
 STEPS = 5 * PLANE  # for each axis, three planes: real, imaginary, and 1 if live
 COLUMNS = 11 * PLANE
+EVIDENCE = COLUMNS  # until `stillness` has read it
 # These hold the square alone, SQUARE entries a row.
 AREA = SQUARE * SQUARE
 MEAN = 12 * PLANE  # three planes, like the steps
@@ -55,11 +55,12 @@ def load_window(terms, top, left):
     copy_validity(valid, width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
     copy_window(evidence, width, top, left, SQUARE + 1, STRIDE, planes, TRUST + CORNER)
     copy_window(weights, width, top, left, SQUARE + 1, STRIDE, planes, REAL + CORNER)
-    of_bridge = np.float32(pricing[6])
+    of_bridge, gain = np.float32(pricing[3]), np.float32(1 / pricing[4])
     least = np.float32(LEAST_WEIGHT if len(weights) > 0 else 0.0)
     # omp simd
     for i in range(CORNER, CORNER + (SQUARE + 1) * STRIDE):
         weight = planes[REAL + i] + least
+        planes[EVIDENCE + i] = smaller(planes[TRUST + i] * gain, ONE)
         planes[TRUST + i] *= weight if planes[LIVE + i] > ZERO else of_bridge
     if bridge:
         copy_validity(np.empty(0, np.uint8), width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
@@ -82,25 +83,18 @@ def load_window(terms, top, left):
         planes[STEPS + 5 * PLANE + i] = planes[LIVE + i + STRIDE] * live
 
 
-def judge_square(planes):
-    """How much the slope varies over the square, and the share of its cells that are still."""
-    cells, still, right_real, right_imag, down_real, down_imag = ZERO, ZERO, ZERO, ZERO, ZERO, ZERO
-    # omp simd reduction(+:cells, still, right_real, right_imag, down_real, down_imag)
+def stillness(planes):
+    """The share of the square's cells that are still, by evidence."""
+    cells, still = ZERO, ZERO
+    # omp simd reduction(+:cells, still)
     for k in range(SQUARE * STRIDE):
         i = STEPS + CORNER + k
         whole = planes[i + 2 * PLANE] * planes[i + 2 * PLANE + STRIDE] * planes[SCRATCH + k]
-        real = planes[i] * whole
-        imag = planes[i + PLANE] * whole
-        twist = real * planes[i + STRIDE] + imag * planes[i + PLANE + STRIDE]
+        twist = (planes[i] * planes[i + STRIDE] + planes[i + PLANE] * planes[i + PLANE + STRIDE]) * whole
+        evidence = planes[EVIDENCE + CORNER + k]
         cells += whole
-        still += ONE if twist > np.float32(STILL) else ZERO
-        right_real += real
-        right_imag += imag
-        down_real += planes[i + 3 * PLANE] * whole
-        down_imag += planes[i + 4 * PLANE] * whole
-    count = max(float(cells), 1.0)
-    power = float(right_real**2 + right_imag**2) * float(down_real**2 + down_imag**2)
-    return 1 - np.sqrt(np.sqrt(power)) / count, still / count
+        still += evidence if twist > np.float32(STILL) else ZERO
+    return still / max(float(cells), 1.0)
 
 
 def sum_windows(planes, source, target):
@@ -122,21 +116,16 @@ def sum_windows(planes, source, target):
             )
 
 
-def mixed(calm, rough, share):
-    return np.float32(calm + share * (rough - calm))
-
-
 def kink(planes, step, other):
     real: np.float32 = planes[step] - planes[other]
     imag: np.float32 = planes[step + PLANE] - planes[other + PLANE]
     return real * real + imag * imag
 
 
-def weigh_edges(planes, axis, pricing, share, sharpness):
+def weigh_edges(planes, axis, model, sharpness):
     """Fill the planes from MEAN to ENDS, but for the deviation's part in the oddness."""
-    calm, rough = pricing[0], pricing[1]
-    flatness, abreast = mixed(calm[0], rough[0], share), mixed(calm[2] / 9, rough[2] / 9, share)
-    incoherence, constant = mixed(calm[3], rough[3], share), mixed(calm[6], rough[6], share)
+    flatness, abreast = np.float32(model[0]), np.float32(model[2] / 9)
+    incoherence, constant = np.float32(model[3]), np.float32(model[6])
     steps = STEPS + 3 * PLANE * axis
     along = STRIDE if axis else 1
     beside = 1 if axis else STRIDE
@@ -167,7 +156,8 @@ def weigh_edges(planes, axis, pricing, share, sharpness):
             planes[ODDNESS + i] = (
                 abreast * (a * a + b * b) + incoherence * (ONE - real * real - imag * imag) + constant
             )
-            planes[FACTOR + i] = ONE + sharpness * smaller(kink(planes, q, behind + x), kink(planes, q, ahead + x))
+            least: np.float32 = smaller(kink(planes, q, behind + x), kink(planes, q, ahead + x))
+            planes[FACTOR + i] = larger(ONE, sharpness * least)
             planes[EDGE_TRUST + i] = smaller(planes[TRUST + row + x], planes[TRUST + onward + x])
             planes[DIFFERENCE + i] = planes[TURNS + onward + x] - planes[TURNS + row + x]
             planes[ENDS + i] = planes[LIVE + onward + x] + planes[LIVE + row + x]
@@ -179,10 +169,8 @@ def whole_cost(cost, ends):
     return np.int32(value if ends > ONE else dead)
 
 
-def store_costs(planes, pricing, share, prices, first):
-    calm, rough = pricing[0], pricing[1]
-    of_deviation = mixed(calm[1], rough[1], share)
-    steepness, aliasing = mixed(calm[4], rough[4], share), mixed(calm[5], rough[5], share)
+def store_costs(planes, model, prices, first):
+    of_deviation, steepness, aliasing = np.float32(model[1]), np.float32(model[4]), np.float32(model[5])
     # omp simd
     for i in range(AREA):
         slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
@@ -208,15 +196,13 @@ def store_costs(planes, pricing, share, prices, first):
 def price_square(terms, pixel, grid):
     """Fill in the prices of all edges that leave the square around `pixel`, a flat index."""
     size, width, pricing, planes, prices = len(terms[0]), terms[4], terms[6], terms[7], terms[8]
-    calm_until, rough_span, sharpest = pricing[2], pricing[3], pricing[4]
     top, left = pixel // width // SQUARE * SQUARE, pixel % width // SQUARE * SQUARE
     rows, columns = min(SQUARE, size // width - top), min(SQUARE, width - left)
     load_window(terms, top, left)
-    variation, still = judge_square(planes)
-    share = ramp(variation, calm_until, rough_span)
+    sharpness = np.float32(pricing[1] * stillness(planes) ** 4)
     for axis in range(min(size + 1, 2)):
-        weigh_edges(planes, axis, pricing, share, np.float32(sharpest * still**4))
-        store_costs(planes, pricing, share, prices, axis * AREA)
+        weigh_edges(planes, axis, pricing[0], sharpness)
+        store_costs(planes, pricing[0], prices, axis * AREA)
     for y in range(rows):
         first = 4 * unsigned((top + y + 1) * width + left)
         for x in range(columns):

@@ -126,7 +126,7 @@ def grow_panel(terms, grid, graph, lands, queue, shift, frontier):
     node: int = ABROAD
     while node != tails[ABROAD]:
         node = int(links[node])
-        note_contact(table, contacts, grid, width, terms[6][5], move_at(offered, node))
+        note_contact(table, contacts, grid, width, terms[6][2], move_at(offered, node))
     node = LATER
     last: int = 0
     while node != tails[LATER]:
@@ -171,7 +171,7 @@ def list_hops(grid, width, border, cells, table, contacts):
     return hops
 
 
-# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), (float, float, float, float, float, float, float), float, float, float, float, float), uint32[:], int64[:], int8[:], int64[:])
+# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), float, float, float, float), uint32[:], int64[:], int8[:], int64[:])
 def grow_territories(image, pricing, grid, cells, charges, bounds):
     """From the residues at `cells`, which `bounds` cuts into panels. Returns the hops between them."""
     guide, evidence, valid, weights, width, bridge = image
@@ -223,7 +223,7 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
             waiting += 1
         waiting = join_clusters(graph[1], apart, waiting, lands)
         shift += int(BUCKETS << shift < FARTHEST >> 4)
-    return list_hops(grid, width, pricing[5], cells, graph[0], graph[1])
+    return list_hops(grid, width, pricing[2], cells, graph[0], graph[1])
 
 
 # pythran export list_residues(int8[:], int, int)
