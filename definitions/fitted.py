@@ -86,6 +86,7 @@ class Leap(NamedTuple):
     start: float  # the cost at which the surcharge begins
     span: float  # how much more it takes for it to stop growing
     rate: float
+    outward: float  # a hop to the border counts this many times, since its match lies further on
 
 
 class Hopeless(NamedTuple):
@@ -134,15 +135,15 @@ FITTED = Fitted(
             abreast=2.4,
             incoherence=2.6,
             steepness=0.63,
-            aliasing=0.3,
+            aliasing=0.1,
             constant=0.16,
         ),
         sharpness=5000.0,
-        border=90.0,
+        border=60.0,
         bridge=0.03,
         firm=0.4,
     ),
-    leap=Leap(start=48000.0, span=100000.0, rate=12.0),
-    hopeless=Hopeless(evidence=0.56, base=1.0, gain=4.0, certainty=10.0, drift=0.0012, bending=0.044),
+    leap=Leap(start=48000.0, span=100000.0, rate=12.0, outward=1.5),
+    hopeless=Hopeless(evidence=0.56, base=0.6, gain=4.6, certainty=10.0, drift=0.0004, bending=0.07),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.4, outlier=2.65),
 )

@@ -52,5 +52,5 @@ FIRST_TERRITORY = 2
 # A parcel speaks for a region if it holds this many of its pixels, and none of another's.
 LEAST_SAMPLE = 24
 
-# A pixel gets no label if more than 2/5 of the valid pixels within this reach are in doubt.
+# A pixel gets no label if more than 2/5 of the valid pixels within this reach are in doubt or astray.
 DOUBT_REACH = 3

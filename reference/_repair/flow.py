@@ -27,6 +27,11 @@ Arc = tuple[int, int]
 """From one territory to another."""
 
 
+def surcharged(cost: int, to_ground: bool, leap: Leap) -> int:
+    full = cost * (leap.outward if to_ground else 1)
+    return int(full + leap.rate * np.clip(full - leap.start, 0, leap.span))
+
+
 class Flow:
     def __init__(self, hops: list[Hop], charges: Integers, costs: Integers, leap: Leap = FITTED.leap) -> None:
         self.excess: list[int] = charges.tolist()
@@ -37,7 +42,7 @@ class Flow:
         for number, ((a, b), moves, toll) in enumerate(hops):
             for start, end, sense in (a, b, 1), (b, a, -1):
                 cost = toll + sum(int(costs[*move.edge, int(sense * move.change < 0)]) for move in moves)
-                cost += int(leap.rate * np.clip(cost - leap.start, 0, leap.span))
+                cost = surcharged(cost, b == GROUND, leap)
                 self.prices[start, end], self.numbers[start][end] = min(cost, DEAREST_HOP) ** 2, number
 
     def send(self, start: int, end: int, charge: int) -> None:

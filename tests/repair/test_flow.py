@@ -148,5 +148,19 @@ def test_a_cut_pays_more_to_end_at_the_border_of_sound_phase(cancel, cost, edges
     assert np.count_nonzero(cancel(charges, np.full_like(costs, cost))) == edges
 
 
+@both_versions
+def test_a_hop_to_the_border_counts_for_more_than_its_length(cancel):
+    """Two hops of four edges would cost less than one of seven."""
+    assert np.count_nonzero(cancel(*in_a_row({20: 1, 27: -1}, (9, 60)))) == 7
+
+
+@both_versions
+@pytest.mark.parametrize(("cost", "edges"), [(10, 2 + 10), (int(FITTED.leap.start / 9), 8 + 8)])
+def test_a_leap_across_sound_phase_gives_way_to_two_shorter_hops(cancel, cost, edges):
+    charges, costs = in_a_row({28: 1, 30: -1})
+    charges[24, [24, 34]] = -1, 1
+    assert np.count_nonzero(cancel(charges, np.full_like(costs, cost))) == edges
+
+
 def test_no_residue_means_no_cuts():
     assert find_cuts(make_guide(np.zeros((5, 5)), None, None), None, None) is None

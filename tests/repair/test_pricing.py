@@ -80,6 +80,13 @@ def test_a_jump_is_far_cheaper_to_cut_than_the_noise_around_it():
     assert max(more[20], less[20]) < 0.1 * min(more[10], less[10])
 
 
+def test_a_faint_line_is_cheap_to_cut_only_where_the_phase_is_known_to_be_clean():
+    phase = 0.2 * (np.indices(SHAPE)[1] > 20)
+    for evidence, least, most in (1, 0, 0.05), (0.05, 0.5, 1):
+        trip = costs_of(phase, evidence=np.full(SHAPE, evidence))[0, 24].sum(axis=-1)
+        assert least < trip[20] / trip[10] < most
+
+
 def test_cost_is_in_proportion_to_weight_and_evidence():
     flat, half = np.zeros(SHAPE), np.full(SHAPE, 0.5)
     full = costs_of(flat)[:, 24, 24]
