@@ -165,6 +165,7 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.insar(SMALL, seed + 1, looks=1, coherence=0.75),
         datasets.surface(SMALL, seed, kind="zernike", noise=0.6),
         datasets.surface(SMALL, seed, kind="peaks", noise=1.2),
+        datasets.surface(SIDE, seed, kind="peaks", noise=0.9),
         datasets.hologram(SMALL, seed, noise=0.4),
         datasets.mri(128, seed, echo_time=28),
     ):

@@ -95,9 +95,11 @@ class Hopeless(NamedTuple):
     evidence: float
     base: float  # with weights, the evidence counts this many times,
     gain: float  # and this many more at full weight
-    certainty: float  # votes overrule the cuts if they lessen the squared misfit by this many variances
+    certainty: float  # votes overrule the cuts if they lessen the squared misfit by this many variances, in a rough scene
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
+    calm: float  # a scene whose rises over two parcels have less variance than this is smooth, however they run
+    passable: float  # the evidence in the middle of a gap at which they need as much more again
 
 
 class Labelling(NamedTuple):
@@ -144,6 +146,6 @@ FITTED = Fitted(
         firm=0.4,
     ),
     leap=Leap(start=48000.0, span=100000.0, rate=12.0, outward=1.5),
-    hopeless=Hopeless(evidence=0.56, base=0.6, gain=4.6, certainty=10.0, drift=0.0004, bending=0.07),
+    hopeless=Hopeless(evidence=0.56, base=0.6, gain=4.6, certainty=30.0, drift=0.0004, bending=0.07, calm=0.05, passable=0.32),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.4, outlier=2.65),
 )

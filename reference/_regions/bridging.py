@@ -2,7 +2,8 @@
 
 No path between two such regions means anything. So each shore is continued across the gap along its own
 slope, and all the places where two shores face each other vote on the offset, the nearest most.
-Where the votes are few, far or at odds, the cuts stand.
+Where the votes are few, far or at odds, the cuts stand. They do so more readily where slopes do not
+persist in the scene, and where the middle of the gap still has some evidence.
 """
 
 from typing import Any, NamedTuple
@@ -58,6 +59,19 @@ def take_samples(smooth: Floats, regions: Integers) -> Samples:
     return Samples(region, mean(smooth), centre, np.array([slope(0), slope(1)]))
 
 
+def roughness(samples: Samples, calm: float) -> float:
+    """From 0 to 1: how poorly one rise foretells the next, at every other parcel, once any ramp is set aside."""
+    region, level = samples.region[::2, ::2], samples.level[::2, ::2]
+    misses = spread = 0.0
+    for owners, rises in (region, np.diff(level, axis=0)), (region.T, np.diff(level.T, axis=0)):
+        within = (owners[1:-1] > 0) & (owners[1:-1] == owners[:-2]) & (owners[1:-1] == owners[2:])
+        if within.any():
+            pairs = np.array([rises[:-1][within], rises[1:][within]])
+            misses += (np.diff(pairs, axis=0) ** 2).sum()
+            spread += pairs.size * (pairs.var() + calm)
+    return min(misses / spread, 1) if spread else 1
+
+
 def nearest_samples(sampled: Flags) -> Integers:
     """The flat index of each parcel's nearest sampled one, along rows and columns; the first of equals."""
     keys = np.where(sampled, np.arange(sampled.size).reshape(sampled.shape), 2**62)
@@ -67,12 +81,16 @@ def nearest_samples(sampled: Flags) -> Integers:
     return keys % sampled.size
 
 
-def region_offsets(samples: Samples, nearest: Integers, count: int, rule: Hopeless) -> Floats:
-    """The cycles to add to each of `count` regions, along the tree of the best supported votes."""
+def region_offsets(samples: Samples, nearest: Integers, evidence: Floats, count: int, rule: Hopeless) -> Floats:
+    """The cycles to add to each of `count` regions, along the tree of the best supported votes.
+
+    `evidence` is that at the first pixel of each parcel.
+    """
     region, level = samples.region.ravel(), samples.level.ravel()
     centre, slope = samples.centre.reshape(2, -1), samples.slope.reshape(2, -1)
     a = np.concatenate([nearest[:, :-1], nearest[:-1]], axis=None)
     b = np.concatenate([nearest[:, 1:], nearest[1:]], axis=None)
+    midway = np.concatenate([evidence[:, 1:], evidence[1:]], axis=None)[region[a] != region[b]]
     a, b = np.where(region[a] < region[b], (a, b), (b, a))[:, region[a] != region[b]]
     gap = centre[:, b] - centre[:, a]
     votes = level[a] - level[b] + (gap * (slope[:, a] + slope[:, b])).sum(axis=0) / 2
@@ -81,14 +99,15 @@ def region_offsets(samples: Samples, nearest: Integers, count: int, rule: Hopele
     pairs, pair = np.unique(np.column_stack([region[a], region[b]]), axis=0, return_inverse=True)
     bends = ((slope[:, a] - slope[:, b]) ** 2).sum(axis=0)
     support = np.bincount(pair.ravel(), weights).astype(np.float64)
-    mean, square, bend, typical = (
-        np.bincount(pair.ravel(), weights * part) / support for part in (votes, votes**2, bends, weights)
+    mean, square, bend, typical, between = (
+        np.bincount(pair.ravel(), weights * part) / support for part in (votes, votes**2, bends, weights, midway)
     )
     # Neighbours vote alike, so their number counts only by its root.
     voters = support / typical
     variance = (square - mean**2) / np.sqrt(voters) + (rule.drift / voters + rule.bending * bend) / support
     cycles = np.rint(mean / CYCLE)
-    sure = mean**2 - (mean - CYCLE * cycles) ** 2 > rule.certainty * variance
+    reluctance = roughness(samples, rule.calm) ** 2 + (between / rule.passable) ** 4
+    sure = mean**2 - (mean - CYCLE * cycles) ** 2 > rule.certainty * reluctance * variance
     return join(count, pairs, cycles * sure, support)[0]
 
 
@@ -107,16 +126,15 @@ def level_regions(
     `bridge` of the image, keeps its wrapped value.
     """
     live = ~np.isnan(phase)
-    sound = live.copy()
-    if guide.evidence is not None:
-        credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
-        sound &= credit * guide.evidence >= hopeless.evidence
+    evidence = np.ones(phase.shape) if guide.evidence is None else guide.evidence
+    credit = 1 if weights is None else hopeless.base + hopeless.gain * weights
+    sound = live & ((guide.evidence is None) | (credit * evidence >= hopeless.evidence))
     cycles = np.rint((phase - radians(psi)) / CYCLE)
     regions, count = ndimage.label(sound)
     samples = take_samples(unwrapped_guide(phase, guide), regions)
     if (sound != live).any() and len(np.unique(samples.region[samples.region > 0])) > 1:
         nearest = nearest_samples(samples.region > 0)
-        offsets = region_offsets(samples, nearest, count + 1, hopeless)
+        offsets = region_offsets(samples, nearest, evidence[::PARCEL, ::PARCEL], count + 1, hopeless)
         by_place = by_pixel(offsets[samples.region.ravel()[nearest]], PARCEL, phase.shape)
         numbers, firsts = np.unique(regions, return_index=True)
         unsampled = ~np.isin(numbers, samples.region)

@@ -39,7 +39,8 @@ def assert_levels_agree(case, seed=0):
     numbers, firsts = np.unique(islands, return_index=True)
     shifts = shifts - shifts.flat[firsts][islands - numbers[0]]  # as `integrate` leaves each first pixel
     phase = (phase + CYCLE * shifts).astype(phase.dtype)
-    arguments = guide._replace(evidence=sound.astype(np.float32)), case.valid, case.bridge, case.weights
+    evidence = np.where(sound, 1, rng.choice([0, 0.1, 0.5])).astype(np.float32)
+    arguments = guide._replace(evidence=evidence), case.valid, case.bridge, case.weights
     expected = reference.level_regions(case.psi, phase.copy(), *arguments)
     assert_allclose(fast.level_regions(case.psi, phase, *arguments), expected, atol=1e-3)
 

@@ -20,7 +20,7 @@ RISE = 4
 RUN = 6
 
 
-# pythran export mark_sound(float32[:], float32[:], uint8[:], (float, float, float, float, float, float), uint8[:])
+# pythran export mark_sound(float32[:], float32[:], uint8[:], (float, float, float, float, float, float, float, float), uint8[:])
 def mark_sound(evidence, weights, live, rule, sound):
     """Flag the live pixels with enough evidence for their weight. Returns whether any live one has too little.
 
@@ -117,6 +117,11 @@ def take_sample(image, parcel, samples, above):
     samples[parcel, RUN], samples[parcel, RUN + 1] = run_y, run_x
 
 
+def level_of(image, parcel, samples, above):
+    take_sample(image, parcel, samples, above)
+    return samples[parcel, LEVEL] / samples[parcel, COUNT]
+
+
 def shore(image, regions, parcel, samples, above):
     """The level, the centre and the slope at a sampled parcel."""
     columns = (image[3] + PARCEL - 1) // PARCEL
@@ -138,7 +143,7 @@ def shore(image, regions, parcel, samples, above):
     return level, y, x, rise_y / max(run_y, 1.0), rise_x / max(run_x, 1.0)
 
 
-def cast_vote(image, regions, near, far, samples, above, tally):
+def cast_vote(image, regions, near, far, samples, above, tally, evidence):
     """Two parcels that face each other say how many radians to add to the far one's region."""
     a, b = shore(image, regions, near, samples, above), shore(image, regions, far, samples, above)
     down, right = b[1] - a[1], b[2] - a[2]
@@ -150,24 +155,46 @@ def cast_vote(image, regions, near, far, samples, above, tally):
     tally[2] += weight * vote * vote
     tally[3] += weight * weight
     tally[4] += weight * ((a[3] - b[3]) ** 2 + (a[4] - b[4]) ** 2)
+    tally[5] += weight * evidence
 
 
-def verdict(tally, rule):
+def roughness(image, regions, samples, above, calm):
+    columns = (image[3] + PARCEL - 1) // PARCEL
+    rows = len(regions) // columns
+    misses, spread = 0.0, 0.0
+    for down in range(2):
+        stride = 2 * columns if down else 2
+        count, total, squares = 0.0, 0.0, 0.0
+        for i in range(0, rows - 4 * down, 2):
+            for first in range(i * columns, (i + 1) * columns - 4 * (1 - down), 2):
+                middle, last = first + stride, first + 2 * stride
+                if regions[middle] != UNSAMPLED and regions[first] == regions[middle] == regions[last]:
+                    level = level_of(image, middle, samples, above)
+                    before = level - level_of(image, first, samples, above)
+                    after = level_of(image, last, samples, above) - level
+                    misses += (after - before) ** 2
+                    count, total, squares = count + 2, total + before + after, squares + before**2 + after**2
+        spread += squares - total * total / max(count, 1.0) + count * calm
+    return min(misses / spread, 1.0) if spread > 0 else 1.0
+
+
+def verdict(tally, rule, rough):
     """The cycles that the votes ask for, or 0 if they are not sure of them."""
     certainty, drift, bending = rule[3], rule[4], rule[5]
     support, mean = tally[0], tally[1] / tally[0]
     scatter = (tally[2] / support - mean * mean) * np.sqrt(tally[3]) / support
     variance = scatter + (drift * tally[3] / support + bending * tally[4]) / support**2
     cycles = np.rint(mean / (2 * np.pi))
-    return cycles if mean**2 - (mean - 2 * np.pi * cycles) ** 2 > certainty * variance else 0.0
+    reluctance = rough**2 + (tally[5] / support / rule[7]) ** 4
+    return cycles if mean**2 - (mean - 2 * np.pi * cycles) ** 2 > certainty * reluctance * variance else 0.0
 
 
-# pythran export take_votes((float32[:], float32[:], bool[:], int), int32[:], (float, float, float, float, float, float), int64[:])
-# pythran export take_votes((float64[:], float32[:], bool[:], int), int32[:], (float, float, float, float, float, float), int64[:])
-def take_votes(image, regions, rule, nearest):
+# pythran export take_votes((float32[:], float32[:], bool[:], int), float32[:], int32[:], (float, float, float, float, float, float, float, float), int64[:])
+# pythran export take_votes((float64[:], float32[:], bool[:], int), float32[:], int32[:], (float, float, float, float, float, float, float, float), int64[:])
+def take_votes(image, evidence, regions, rule, nearest):
     """For each two regions that face each other, in order: both, the cycles to add to the second, and the support.
 
-    Fills in the sampled parcel that is nearest to each.
+    `evidence` is by parcel. Fills in the sampled parcel that is nearest to each.
     """
     columns = (image[3] + PARCEL - 1) // PARCEL
     find_nearest(regions, columns, nearest)
@@ -181,10 +208,11 @@ def take_votes(image, regions, rule, nearest):
                 near, far = (a, b) if regions[a] < regions[b] else (b, a)
                 key = int(regions[near]) << 32 | int(regions[far])
                 if key not in tallies:
-                    tallies[key] = [0.0] * 5
-                cast_vote(image, regions, near, far, samples, above, tallies[key])
+                    tallies[key] = [0.0] * 6
+                cast_vote(image, regions, near, far, samples, above, tallies[key], evidence[parcel + stride])
+    rough = roughness(image, regions, samples, above, rule[6])
     table = np.empty((len(tallies), 4))
     for place, pair in enumerate(sorted(tallies.keys())):
         table[place, 0], table[place, 1] = pair >> 32, pair & 0xFFFFFFFF
-        table[place, 2], table[place, 3] = verdict(tallies[pair], rule), tallies[pair][0]
+        table[place, 2], table[place, 3] = verdict(tallies[pair], rule, rough), tallies[pair][0]
     return table
