@@ -127,7 +127,9 @@ def sweep(best: Fitted, names: Sequence[str], seeds: Sequence[int], step: float)
 
         @cache
         def losses(trial: Fitted, of_labels: bool) -> NDArray[np.float64]:
-            return np.array(list(pool.map(partial(mean_label_loss if of_labels else mean_phase_loss, trial), seeds)))
+            return np.array(
+                list(pool.map(partial(mean_label_loss if of_labels else mean_phase_loss, trial), seeds))
+            )
 
         for name, factor in product(names, (step, 1 / step)):
             while True:

@@ -36,9 +36,13 @@ def radar(seed: int) -> Iterator[Example]:
             yield Example(scene, scored, 1.0 if number >= len(GROUNDS) else 2.0)
     scene, coherence = observe(2 * SMALL[0], 100 * seed + 99, "mountains", False)
     assert scene.truth is not None and scene.coherence is not None
-    wrapped, truth, estimate = (part[::2, ::2].copy() for part in (scene.wrapped, scene.truth, scene.coherence))
+    wrapped, truth, estimate = (
+        part[::2, ::2].copy() for part in (scene.wrapped, scene.truth, scene.coherence)
+    )
     for phase in wrapped, np.angle(goldstein(np.exp(1j * wrapped))):
-        yield Example(datasets.Scene("alps", phase, truth, None, estimate), coherence[::2, ::2] > SCORED_COHERENCE)
+        yield Example(
+            datasets.Scene("alps", phase, truth, None, estimate), coherence[::2, ::2] > SCORED_COHERENCE
+        )
 
 
 def observed(rng: np.random.Generator, name: str, truth: NDArray[Any], noise: float) -> datasets.Scene:
@@ -140,7 +144,9 @@ def staircase(rng: np.random.Generator) -> Example:
     radius, turn = np.hypot(y, x), np.arctan2(y, x) / (2 * np.pi)
     position = radius / rng.uniform(58, 70) - turn
     climb = rng.uniform(70, 110) * np.maximum(turn + np.floor(2 * position) / 2 - 0.05, 0)
-    return Example(observed(rng, "staircase", np.where(position % 1 < 0.5, climb, -climb), 0.1), radius < 60, 0.5)
+    return Example(
+        observed(rng, "staircase", np.where(position % 1 < 0.5, climb, -climb), 0.1), radius < 60, 0.5
+    )
 
 
 def comb(rng: np.random.Generator) -> Example:
@@ -170,7 +176,15 @@ def examples(seed: int) -> Iterator[Example]:
         datasets.mri(128, seed, echo_time=28),
     ):
         yield Example(scene, np.ones(scene.wrapped.shape, bool) if scene.mask is None else scene.mask)
-    yield from (dunes(rng), dunes(rng), filtered_noise(rng), split(rng), split(rng), staircase(rng), comb(rng))
+    yield from (
+        dunes(rng),
+        dunes(rng),
+        filtered_noise(rng),
+        split(rng),
+        split(rng),
+        staircase(rng),
+        comb(rng),
+    )
     for _ in range(3):
         yield from (*suburb(rng), ford(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)

@@ -68,7 +68,6 @@ class Model(NamedTuple):
     abreast: float  # the same for the mean of three parallel edges, which a line crosses together
     incoherence: float  # how much the steps around the edge vary
     steepness: float  # the difference; it tempers π ± d, which makes too much of an edge near half a cycle
-    aliasing: float  # the slope: a steep one may be aliased, so reversing it is likely
     constant: float
 
 
@@ -98,7 +97,9 @@ class Hopeless(NamedTuple):
     certainty: float  # votes overrule the cuts if they lessen the squared misfit by this many variances, in a rough scene
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
-    calm: float  # a scene whose rises over two parcels have less variance than this is smooth, however they run
+    calm: (
+        float  # a scene whose rises over two parcels have less variance than this is smooth, however they run
+    )
     passable: float  # the evidence in the middle of a gap at which they need as much more again
 
 
@@ -124,28 +125,31 @@ class Fitted(NamedTuple):
 
 
 FITTED = Fitted(
-    noisiness=Noisiness(residues=12.0, twist=3.3, texture=5.5, constant=0.8),
-    wide=Scale(threshold=4.0, chance=0.035),
-    narrow=Scale(threshold=3.0, chance=0.07),
+    noisiness=Noisiness(residues=12.0, twist=3.4, texture=5.5, constant=0.65),
+    wide=Scale(threshold=3.6, chance=0.05),
+    narrow=Scale(threshold=2.8, chance=0.07),
     aliasing=Aliasing(lean=0.62, least=0.06, span=0.05),
     detail=Detail(explained=1.6, least=0.14, span=0.11, narrow=1.3, swamped=0.5),
-    fill=Fill(amplitude=0.053, widening=0.86, silence=0.14, significance=5.4, bridging=0.66),
+    fill=Fill(amplitude=0.04, widening=0.4, silence=0.14, significance=5.4, bridging=0.66),
     pricing=Pricing(
         model=Model(
-            flatness=0.85,
-            deviation=0.23,
-            abreast=2.4,
-            incoherence=2.6,
-            steepness=0.63,
-            aliasing=0.1,
-            constant=0.16,
+            flatness=0.78, deviation=0.38, abreast=2.4, incoherence=2.75, steepness=0.55, constant=0.16
         ),
-        sharpness=5000.0,
+        sharpness=15000.0,
         border=60.0,
-        bridge=0.03,
+        bridge=0.015,
         firm=0.4,
     ),
     leap=Leap(start=48000.0, span=100000.0, rate=12.0, outward=1.5),
-    hopeless=Hopeless(evidence=0.56, base=0.6, gain=4.6, certainty=30.0, drift=0.0004, bending=0.07, calm=0.05, passable=0.32),
-    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.4, outlier=2.65),
+    hopeless=Hopeless(
+        evidence=0.56,
+        base=0.6,
+        gain=3.8,
+        certainty=12.0,
+        drift=0.0004,
+        bending=0.07,
+        calm=0.05,
+        passable=0.38,
+    ),
+    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.55, outlier=2.65),
 )

@@ -50,7 +50,9 @@ def _level(psi: NDArray[Any], phase: NDArray[Any], guide: Guide, sound: Flags, r
     nearest = np.empty(len(regions), np.int64)
     image = phase.reshape(-1), flat_phase(guide.phase), sound.reshape(-1), width
     assert guide.evidence is not None
-    table = _kernels.take_votes(image, flat_floats(guide.evidence[::PARCEL, ::PARCEL].copy()), regions, rule, nearest)
+    table = _kernels.take_votes(
+        image, flat_floats(guide.evidence[::PARCEL, ::PARCEL].copy()), regions, rule, nearest
+    )
     if not table[:, 2].any():
         return False
     sampled, pairs = np.unique(table[:, :2].astype(np.int32), return_inverse=True)

@@ -81,7 +81,9 @@ def nearest_samples(sampled: Flags) -> Integers:
     return keys % sampled.size
 
 
-def region_offsets(samples: Samples, nearest: Integers, evidence: Floats, count: int, rule: Hopeless) -> Floats:
+def region_offsets(
+    samples: Samples, nearest: Integers, evidence: Floats, count: int, rule: Hopeless
+) -> Floats:
     """The cycles to add to each of `count` regions, along the tree of the best supported votes.
 
     `evidence` is that at the first pixel of each parcel.
@@ -100,7 +102,8 @@ def region_offsets(samples: Samples, nearest: Integers, evidence: Floats, count:
     bends = ((slope[:, a] - slope[:, b]) ** 2).sum(axis=0)
     support = np.bincount(pair.ravel(), weights).astype(np.float64)
     mean, square, bend, typical, between = (
-        np.bincount(pair.ravel(), weights * part) / support for part in (votes, votes**2, bends, weights, midway)
+        np.bincount(pair.ravel(), weights * part) / support
+        for part in (votes, votes**2, bends, weights, midway)
     )
     # Neighbours vote alike, so their number counts only by its root.
     voters = support / typical

@@ -146,6 +146,4 @@ def find_cuts(
     if not guide.charges.any():
         return None
     valid = np.ones(guide.phase.shape, np.bool_) if valid is None else valid
-    return cancel_residues(
-        guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted
-    )
+    return cancel_residues(guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted)

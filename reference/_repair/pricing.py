@@ -56,8 +56,7 @@ def mean_step(step: Phasors) -> Phasors:
 def cycle_costs(step: Phasors, difference: Floats, axis: int, model: Model, sharpness: Floats) -> Floats:
     """Of a cycle more and of one less, along a last axis, on the edges along `axis` at full trust."""
     mean = mean_step(step)
-    slope = np.angle(mean + model.flatness)
-    deviation = difference - slope
+    deviation = difference - np.angle(mean + model.flatness)
     beside, live = (ndimage.uniform_filter1d(a, 3, 1 - axis, mode="constant") for a in (step, abs(step)))
     oddness = (
         model.deviation * deviation**2
@@ -65,7 +64,7 @@ def cycle_costs(step: Phasors, difference: Floats, axis: int, model: Model, shar
         + model.incoherence * (1 - abs(mean) ** 2)
         + model.constant
     )
-    lean = model.steepness * difference - model.aliasing * slope
+    lean = model.steepness * difference
     # An edge across a line differs from the edges behind and ahead. Any other is like one of the two.
     behind = np.flip(following(np.flip(step, axis), axis), axis)
     kink = np.minimum(abs(step - behind), abs(step - following(step, axis)))

@@ -140,7 +140,9 @@ def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
         else:
             if y % PARCEL == 0:
                 spread_credit(ends, y // PARCEL, rule[2], credit)
-            vote_row(marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering, trusted)
+            vote_row(
+                marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering, trusted
+            )
         # omp simd
         for x in range(width):
             columns[x + DOUBT_REACH] += votes[entering + x] - votes[leaving + x]

@@ -36,7 +36,9 @@ def note_contact(table, contacts, grid, width, border, touch):
     high: int = max(a, b)
     low: int = min(a, b)
     price: int = int(grid[edge_of(touch, width)])
-    length: int = int(grid[near + TRIP]) + int(grid[far + TRIP]) + round_trip(price) + 2 * toll(price, low, border)
+    length: int = (
+        int(grid[near + TRIP]) + int(grid[far + TRIP]) + round_trip(price) + 2 * toll(price, low, border)
+    )
     rank: int = min(length, FARTHEST) << LENGTH_SHIFT | (touch if a > b else reverse(touch, width))
     slot: int = 4 * (a + b) + (low & 3)
     row: int = 4 * int(table[slot])

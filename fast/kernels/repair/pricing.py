@@ -125,7 +125,7 @@ def kink(planes, step, other):
 def weigh_edges(planes, axis, model, sharpness):
     """Fill the planes from MEAN to ENDS, but for the deviation's part in the oddness."""
     flatness, abreast = np.float32(model[0]), np.float32(model[2] / 9)
-    incoherence, constant = np.float32(model[3]), np.float32(model[6])
+    incoherence, constant = np.float32(model[3]), np.float32(model[5])
     steps = STEPS + 3 * PLANE * axis
     along = STRIDE if axis else 1
     beside = 1 if axis else STRIDE
@@ -170,7 +170,7 @@ def whole_cost(cost, ends):
 
 
 def store_costs(planes, model, prices, first):
-    of_deviation, steepness, aliasing = np.float32(model[1]), np.float32(model[4]), np.float32(model[5])
+    of_deviation, steepness = np.float32(model[1]), np.float32(model[4])
     # omp simd
     for i in range(AREA):
         slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
@@ -178,7 +178,7 @@ def store_costs(planes, model, prices, first):
             planes[DIFFERENCE + i] - nearest_whole(planes[DIFFERENCE + i])
         ) * np.float32(2 * np.pi)
         deviation = difference - slope
-        lean = steepness * difference - aliasing * slope
+        lean = steepness * difference
         oddness = planes[ODDNESS + i] + of_deviation * deviation * deviation
         factor: np.float32 = np.float32(COST_SCALE) * planes[EDGE_TRUST + i] / planes[FACTOR + i]
         planes[MEAN + i] = factor * larger(PI + deviation, ZERO)

@@ -171,7 +171,7 @@ def list_hops(grid, width, border, cells, table, contacts):
     return hops
 
 
-# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float, float), float, float, float, float), uint32[:], int64[:], int8[:], int64[:])
+# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float), float, float, float, float), uint32[:], int64[:], int8[:], int64[:])
 def grow_territories(image, pricing, grid, cells, charges, bounds):
     """From the residues at `cells`, which `bounds` cuts into panels. Returns the hops between them."""
     guide, evidence, valid, weights, width, bridge = image
