@@ -126,18 +126,18 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.0, twist=3.4, texture=5.5, constant=0.65),
-    wide=Scale(threshold=3.6, chance=0.05),
-    narrow=Scale(threshold=2.8, chance=0.07),
+    wide=Scale(threshold=3.6, chance=0.07),
+    narrow=Scale(threshold=3.0, chance=0.07),
     aliasing=Aliasing(lean=0.62, least=0.06, span=0.05),
     detail=Detail(explained=1.6, least=0.14, span=0.11, narrow=1.3, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=0.4, silence=0.14, significance=5.4, bridging=0.66),
+    fill=Fill(amplitude=0.04, widening=0.55, silence=0.14, significance=5.4, bridging=0.3),
     pricing=Pricing(
         model=Model(
             flatness=0.78, deviation=0.38, abreast=2.4, incoherence=2.75, steepness=0.55, constant=0.16
         ),
         sharpness=15000.0,
         border=60.0,
-        bridge=0.015,
+        bridge=0.07,
         firm=0.4,
     ),
     leap=Leap(start=48000.0, span=100000.0, rate=12.0, outward=1.5),
