@@ -2,8 +2,8 @@
 
     python benchmarks/fit.py [NAME ...] [--step FACTOR] [--draws N] [--seed N]
 
-Each constant in turn is multiplied or divided by the step, for as long as that clearly lowers the loss. A name
-such as `labelling` or `pricing.border` narrows the sweep; all of it takes about half an hour on two cores.
+Each constant in turn is multiplied or divided by the step, for as long as that clearly lowers the loss.
+A name such as `labelling` or `pricing.border` narrows the sweep; all of it takes minutes.
 """
 
 import argparse

@@ -35,7 +35,8 @@ def radar(seed: int) -> Iterator[Example]:
             scored = (coherence > SCORED_COHERENCE) & (True if scene.mask is None else scene.mask)
             yield Example(scene, scored, 1.0 if number >= len(GROUNDS) else 2.0)
     scene, coherence = observe(2 * SMALL[0], 100 * seed + 99, "mountains", False)
-    assert scene.truth is not None and scene.coherence is not None
+    assert scene.truth is not None
+    assert scene.coherence is not None
     wrapped, truth, estimate = (
         part[::2, ::2].copy() for part in (scene.wrapped, scene.truth, scene.coherence)
     )

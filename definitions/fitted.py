@@ -94,7 +94,7 @@ class Hopeless(NamedTuple):
     evidence: float
     base: float  # with weights, the evidence counts this many times,
     gain: float  # and this many more at full weight
-    certainty: float  # votes overrule the cuts if they lessen the squared misfit by this many variances, in a rough scene
+    certainty: float  # in a rough scene, votes must lessen the cuts' squared misfit by this many variances
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
     calm: (

@@ -60,7 +60,7 @@ def take_samples(smooth: Floats, regions: Integers) -> Samples:
 
 
 def roughness(samples: Samples, calm: float) -> float:
-    """From 0 to 1: how poorly one rise foretells the next, at every other parcel, once any ramp is set aside."""
+    """From 0 to 1: how poorly one rise foretells the next, at every other parcel, any ramp aside."""
     region, level = samples.region[::2, ::2], samples.level[::2, ::2]
     misses = spread = 0.0
     for owners, rises in (region, np.diff(level, axis=0)), (region.T, np.diff(level.T, axis=0)):

@@ -77,10 +77,12 @@ def edge_costs(
 ) -> Integers:
     """(2, H, W, 2): rightward or downward, from each pixel, of a cycle more or less.
 
-    A cut follows the rim of a hole for nothing, and has no business inside.
+    A cut follows the rim of a hole for nothing, and has no business inside. An area without any evidence
+    counts as a hole, so that territories do not flood it.
     """
-    live, phase = valid | bridge, radians(guide.phase)
-    z, trust = live * np.exp(1j * phase), pixel_trust(guide, valid, weights, pricing.bridge)
+    phase, trust = radians(guide.phase), pixel_trust(guide, valid, weights, pricing.bridge)
+    live = (valid | bridge) & (trust > 0)
+    z = live * np.exp(1j * phase)
     model, sharpness = pricing.model, local_sharpness(z, guide.evidence, pricing)
     costs = []
     for axis in 1, 0:

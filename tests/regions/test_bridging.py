@@ -64,6 +64,30 @@ def test_regions_are_levelled_along_their_slopes_whatever_lies_between(stage):
     assert_allclose(levelled[sound], truth[sound], atol=1e-6)
 
 
+def level_across(stage, truth, between):
+    """The cycles by which the right shore moves, from a start one cycle too high."""
+    psi = wrap(truth)
+    guide = Guide(psi, np.where(abs(COL - 100) > 20, 1, between).astype(np.float32), None)
+    start = truth + CYCLE * (COL > 100)
+    moved = stage.level_regions(psi, start.copy(), guide, None, False) - start
+    return round((moved[0, -1] - moved[0, 0]) / CYCLE)
+
+
+@both_versions
+def test_cuts_stand_across_a_gap_with_some_evidence(stage):
+    valley = 0.006 * (COL - 100) ** 2 + 6 * np.sin(ROW / 40)
+    assert level_across(stage, valley, 0) == -1
+    assert level_across(stage, valley, 0.5) == 0
+
+
+@both_versions
+def test_cuts_stand_where_slopes_do_not_persist_far_from_the_gap(stage):
+    valley = 0.006 * (COL - 100) ** 2
+    ripples = 30 * np.sin(ROW / 5) * (abs(COL - 100) > 56)
+    assert level_across(stage, valley, 0) == -1
+    assert level_across(stage, valley + ripples, 0) == 0
+
+
 @given(cases(50), st.sampled_from([CYCLE, PHASE_STEP]))
 def test_fast_aligns_and_matches_islands_as_the_reference_does(case, unit):
     guide, _, phase = case._replace(bridge=False).repaired()

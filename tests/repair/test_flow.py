@@ -155,7 +155,7 @@ def test_a_hop_to_the_border_counts_for_more_than_its_length(cancel):
 
 
 @both_versions
-@pytest.mark.parametrize(("cost", "edges"), [(10, 2 + 10), (int(FITTED.leap.start / 9), 8 + 8)])
+@pytest.mark.parametrize(("cost", "edges"), [(1000, 2 + 10), (int(FITTED.leap.start / 9), 8 + 8)])
 def test_a_leap_across_sound_phase_gives_way_to_two_shorter_hops(cancel, cost, edges):
     charges, costs = in_a_row({28: 1, 30: -1})
     charges[24, [24, 34]] = -1, 1

@@ -6,6 +6,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 from phases import vortices
 from repairs import Case, cases, degenerate_cases, noisy_case
+from scipy import ndimage
 
 from tilephase._definitions.repair import HIGHEST_COST, STILL
 from tilephase._definitions.stages import Guide
@@ -31,10 +32,10 @@ def assert_prices_agree(case):
     guide = make_guide(*case)
     costs, _ = prices_asked(guide, case)
     valid = np.ones(case.psi.shape, bool) if case.valid is None else case.valid
-    # The kernels' sines are good to 1e-4, so a cell that near the threshold may count as still or not.
-    with patch.object(pricing, "STILL", STILL - 5e-4):
+    # The kernels' sines are good to 1e-6, so a cell that near the threshold may count as still or not.
+    with patch.object(pricing, "STILL", STILL - 1e-5):
         least = edge_costs(guide, valid, case.weights, case.bridge)
-    with patch.object(pricing, "STILL", STILL + 5e-4):
+    with patch.object(pricing, "STILL", STILL + 1e-5):
         expected = edge_costs(guide, valid, case.weights, case.bridge)
     asked = costs >= 0
     assert_allclose(costs[asked], costs.clip(least, expected)[asked], rtol=0.01, atol=1)
@@ -68,6 +69,17 @@ def test_prices_are_worked_out_only_near_residues():
     costs, added = prices_asked(make_guide(*case), case)
     assert np.count_nonzero(added) == 3
     assert 0 < (costs >= 0).mean() <= 0.02
+
+
+def test_noise_that_the_guide_has_given_up_is_not_priced():
+    case = Case(np.random.default_rng(0).uniform(-np.pi, np.pi, (400, 400)), None, None, False)
+    case.psi[:, :100] = vortices((400, 100), {(200, 80): 1})
+    guide = make_guide(*case)
+    costs, _ = prices_asked(guide, case)
+    deep = ndimage.binary_erosion(guide.evidence == 0, iterations=40, border_value=1)
+    assert deep.mean() > 0.1
+    assert (costs[:, deep] < 0).all()
+    assert assert_prices_agree(case) > 1000
 
 
 def costs_of(phase, valid=ALL, weights=None, evidence=None, bridge=False):

@@ -13,11 +13,10 @@ from shared.elementary import (
     ZERO,
     angle,
     as_turns,
-    cosine,
     decay,
     larger,
     nearest_whole,
-    sine,
+    quartic,
     smaller,
 )
 
@@ -53,7 +52,7 @@ def load_window(terms, top, left):
     height = len(guide) // width
     copy_window(guide, width, top - 2, left - 2, ROWS, STRIDE, planes, TURNS)
     copy_validity(valid, width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
-    copy_window(evidence, width, top, left, SQUARE + 1, STRIDE, planes, TRUST + CORNER)
+    copy_window(evidence, width, top - 2, left - 2, ROWS, STRIDE, planes, TRUST)
     copy_window(weights, width, top, left, SQUARE + 1, STRIDE, planes, REAL + CORNER)
     of_bridge, gain = np.float32(pricing[3]), np.float32(1 / pricing[4])
     least = np.float32(LEAST_WEIGHT if len(weights) > 0 else 0.0)
@@ -68,8 +67,14 @@ def load_window(terms, top, left):
     for i in range(ROWS * STRIDE):
         turns = as_turns(planes[TURNS + i])
         planes[TURNS + i] = turns
-        planes[REAL + i] = cosine(turns) * planes[LIVE + i]
-        planes[IMAG + i] = sine(turns) * planes[LIVE + i]
+        planes[LIVE + i] = planes[LIVE + i] if planes[TRUST + i] > ZERO else ZERO
+        # By the half angle, which is good to 1e-6: sharpness magnifies any error in a kink.
+        sine: np.float32 = turns * quartic(
+            turns * turns, 3.1415926, -5.1677101, 2.5500775, -0.59829109, 0.077657225
+        )
+        cosine: np.float32 = quartic(turns * turns, 0.99999995, -4.9347928, 4.0584113, -1.3318759, 0.2196881)
+        planes[REAL + i] = (cosine * cosine - sine * sine) * planes[LIVE + i]
+        planes[IMAG + i] = (sine + sine) * cosine * planes[LIVE + i]
     # omp simd
     for i in range((ROWS - 1) * STRIDE):
         a = planes[REAL + i]
