@@ -74,12 +74,13 @@ def mark_tears(phase, guide, weights, width, astray, outlier, marks, ends):
                 (across[x + 1] ^ across_above[x + 1] ^ down[x] ^ down[x + 1]) & whole[x] & whole[x + 1]
             )
             across_above[x + 1] = across[x + 1]
+        row, row_above = marks[first : first + width], marks[before : before + width]
         # omp simd
         for x in range(width):
-            marks[first + x] = flags[x]
+            row[x] = flags[x]
         # omp simd
         for x in range(width):
-            marks[before + x] |= np.uint8(np.int32(TORN) * down[x])
+            row_above[x] |= np.uint8(np.int32(TORN) * down[x])
         if y > 0 and (y % PARCEL == 0 or y == height - 1):
             for j in range(ends.shape[1]):
                 count = 0
@@ -102,7 +103,7 @@ def spread_credit(ends, row, crowding, credit):
             credit[PARCEL * j + x] = left
 
 
-def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place, trusted):
+def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place, clear):
     """−3 for a pixel that is in doubt or astray, 2 for any other, and 0 if it is invalid."""
     least, weakness = np.float32(rule[0]), np.float32(rule[1])
     if len(evidence) > 0:
@@ -123,7 +124,7 @@ def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, plac
         doubt = np.int32(margins[x] < ZERO) | (mark >> np.int32(1) & np.int32(1))
         against = doubt | (mark >> np.int32(2) & np.int32(1))
         votes[place + x] = (mark & np.int32(VALID)) * (np.int32(2) - np.int32(5) * against)
-        trusted[first + x] = mark & np.int32(VALID) & ~doubt
+        clear[x] = mark & np.int32(VALID) & ~doubt
 
 
 # pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float, float), uint8[:])
@@ -131,6 +132,7 @@ def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
     """1 where a pixel is not in doubt, and at most 2/5 of the valid ones within reach vote against it."""
     height, ring = len(marks) // width, 2 * DOUBT_REACH + 2
     credit, margins = np.empty(width + PARCEL, np.float32), np.empty(width, np.float32)
+    clear = np.empty(width, np.int32)
     # The votes of the last rows, each at its number modulo `ring`; and their sums down the window.
     votes, columns = np.zeros(ring * width, np.int16), np.zeros(width + 2 * DOUBT_REACH, np.int16)
     for y in range(height + DOUBT_REACH):
@@ -140,20 +142,23 @@ def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
         else:
             if y % PARCEL == 0:
                 spread_credit(ends, y // PARCEL, rule[2], credit)
-            vote_row(
-                marks, evidence, weights, abs(y * width), rule, credit, margins, votes, entering, trusted
-            )
+            first = abs(y * width)
+            vote_row(marks, evidence, weights, first, rule, credit, margins, votes, entering, clear)
+            target = trusted[first : first + width]
+            # omp simd
+            for x in range(width):
+                target[x] = clear[x]
         # omp simd
         for x in range(width):
             columns[x + DOUBT_REACH] += votes[entering + x] - votes[leaving + x]
         if y >= DOUBT_REACH:
-            row = abs((y - DOUBT_REACH) * width)
+            row = trusted[(y - DOUBT_REACH) * width : (y - DOUBT_REACH + 1) * width]
             # omp simd
             for x in range(width):
                 total = np.int16(0)
                 for i in range(2 * DOUBT_REACH + 1):
                     total += columns[x + i]
-                trusted[row + x] &= np.uint8(total >= np.int16(0))
+                row[x] &= np.uint8(total >= np.int16(0))
 
 
 # pythran export measure_regions(int64[:], uint8[:], uint8[:], int, int32[:], int32[:])
