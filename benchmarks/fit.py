@@ -27,6 +27,7 @@ from tilephase.fast._regions.bridging import level_regions
 from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
 from tilephase.fast._repair import guide as guiding
+from tilephase.fast._repair.spectra import add_significant
 
 # One unlucky scene can tip a draw, so a step must gain this much beyond its standard error.
 LEAST_GAIN = 0.0005
@@ -71,7 +72,7 @@ def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> 
 def phase_loss(case: Case, fitted: Fitted) -> float:
     height, width = case.image.psi.shape
     grid = np.zeros((height + 1, width, 4), np.uint32)
-    with patch.object(guiding, "add_significant", wraps=guiding.add_significant) as transforms:
+    with patch.object(guiding, "add_significant", wraps=add_significant) as transforms:
         phase, guide = solve(case, fitted, grid)
     work = (
         CROWDING * np.mean(guide.charges != 0)

@@ -37,9 +37,7 @@ def radar(seed: int) -> Iterator[Example]:
     scene, coherence = observe(2 * SMALL[0], 100 * seed + 99, "mountains", False)
     assert scene.truth is not None
     assert scene.coherence is not None
-    wrapped, truth, estimate = (
-        part[::2, ::2].copy() for part in (scene.wrapped, scene.truth, scene.coherence)
-    )
+    wrapped, truth, estimate = scene.wrapped[::2, ::2], scene.truth[::2, ::2], scene.coherence[::2, ::2]
     for phase in wrapped, np.angle(goldstein(np.exp(1j * wrapped))):
         yield Example(
             datasets.Scene("alps", phase, truth, None, estimate), coherence[::2, ::2] > SCORED_COHERENCE

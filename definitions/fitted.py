@@ -97,9 +97,7 @@ class Hopeless(NamedTuple):
     certainty: float  # in a rough scene, votes must lessen the cuts' squared misfit by this many variances
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
-    calm: (
-        float  # a scene whose rises over two parcels have less variance than this is smooth, however they run
-    )
+    calm: float  # a scene whose rises over two parcels have less variance is smooth, however they run
     passable: float  # the evidence in the middle of a gap at which they need as much more again
 
 
@@ -145,10 +143,10 @@ FITTED = Fitted(
         evidence=0.56,
         base=0.6,
         gain=3.8,
-        certainty=12.0,
-        drift=0.0004,
+        certainty=10.0,
+        drift=0.01,
         bending=0.07,
-        calm=0.05,
+        calm=0.1,
         passable=0.38,
     ),
     labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.55, outlier=2.65),

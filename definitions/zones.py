@@ -2,6 +2,8 @@
 
 # Zones are made of square grains of this side, in pixels.
 GRAIN = 4
+# A pixel with less evidence lies in a gap. Pure noise has about a third as much.
+LEAST_EVIDENCE = 0.15
 
 # Second differences count in whole steps, so that sums are exact and both back ends break ties alike.
 BEND_STEPS = 256  # in a radian

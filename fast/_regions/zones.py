@@ -5,12 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.fitted import FITTED
 from ..._definitions.patches import MOST_TRUST
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
-from ..._definitions.zones import BEND_STEPS, GRAIN, ROUGH, ROUGHEST_ZONE, SMOOTH, UNIT_ROUGHNESS
+from ..._definitions.zones import (
+    BEND_STEPS,
+    GRAIN,
+    LEAST_EVIDENCE,
+    ROUGH,
+    ROUGHEST_ZONE,
+    SMOOTH,
+    UNIT_ROUGHNESS,
+)
 from .._runtime.build import kernels
 from .._runtime.inputs import packed, radians
 
@@ -44,7 +51,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     smooth *= CYCLE
     smooth += wrapped
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= FITTED.hopeless.evidence)
+    sound = valid & (guide.evidence >= LEAST_EVIDENCE)
     enough = PARCEL**2 * square_counts(sound, PARCEL) >= LEAST_SAMPLE * square_counts(valid, PARCEL)
     sound &= enough.repeat(PARCEL, axis=1)[:, : phase.shape[1]].repeat(PARCEL, axis=0)[: len(phase)]
     np.copyto(smooth, np.nan, where=~sound)

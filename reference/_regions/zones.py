@@ -11,7 +11,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED
 from ..._definitions.patches import MOST_TRUST
 from ..._definitions.repair import LEAST_SAMPLE, PARCEL
 from ..._definitions.stages import Guide
@@ -19,6 +18,7 @@ from ..._definitions.units import CYCLE
 from ..._definitions.zones import (
     BEND_STEPS,
     GRAIN,
+    LEAST_EVIDENCE,
     RIDGE,
     ROUGH,
     ROUGHEST_ZONE,
@@ -45,7 +45,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     wrapped = radians(guide.phase)
     smooth = wrapped + CYCLE * np.rint((phase - wrapped) / CYCLE)
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= FITTED.hopeless.evidence)
+    sound = valid & (guide.evidence >= LEAST_EVIDENCE)
     enough = PARCEL**2 * square_sums(sound, PARCEL) >= LEAST_SAMPLE * square_sums(valid, PARCEL)
     return np.where(sound & by_pixel(enough, PARCEL, phase.shape), smooth, np.nan).astype(phase.dtype)
 
