@@ -4,6 +4,9 @@
 GRAIN = 4
 # A pixel with less evidence lies in a gap. Pure noise has about a third as much.
 LEAST_EVIDENCE = 0.15
+# Where a gap has any evidence, a path through it is trusted this many times more. A faint signal then
+# outvotes shores that are continued across it.
+FAINT_TRUST = 10
 
 # Second differences count in whole steps, so that sums are exact and both back ends break ties alike.
 BEND_STEPS = 256  # in a radian

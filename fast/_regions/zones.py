@@ -11,6 +11,7 @@ from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from ..._definitions.zones import (
     BEND_STEPS,
+    FAINT_TRUST,
     GRAIN,
     LEAST_EVIDENCE,
     ROUGH,
@@ -88,7 +89,10 @@ def zones(
     count = _kernels.find_basins(roughness, cols, basins)
     ids = (_merged(roughness, basins, count, cols) + np.int32(1)).take(basins)
     ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
-    return ids.reshape(rows, cols), np.minimum(np.square(np.square(ease)), MOST_TRUST).reshape(rows, cols)
+    trust = np.minimum(np.square(np.square(ease)), MOST_TRUST)
+    if evidence is not None and depths.any():
+        trust[(depths > 0) & (square_counts(evidence > 0, GRAIN).reshape(-1) > 0)] *= FAINT_TRUST
+    return ids.reshape(rows, cols), trust.reshape(rows, cols)
 
 
 def _depths(empty: NDArray[np.bool_]) -> NDArray[np.int32]:

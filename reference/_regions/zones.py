@@ -17,6 +17,7 @@ from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from ..._definitions.zones import (
     BEND_STEPS,
+    FAINT_TRUST,
     GRAIN,
     LEAST_EVIDENCE,
     RIDGE,
@@ -73,7 +74,10 @@ def zones(
         if merged.max() + 1 == len(interiors):
             ids = (zone_of_basin + 1).astype(np.int32)[basins]
             ease = np.float32(ROUGH) / roughness.astype(np.float32) / (1 + depths).astype(np.float32)
-            return ids, np.minimum(np.square(np.square(ease)), MOST_TRUST)
+            trust = np.minimum(np.square(np.square(ease)), MOST_TRUST)
+            if evidence is not None:
+                trust[(depths > 0) & (square_sums(evidence > 0, GRAIN) > 0)] *= FAINT_TRUST
+            return ids, trust
         zone_of_basin = merged[zone_of_basin]
         borders = _pooled(borders._replace(first=merged[borders.first], second=merged[borders.second]))
 

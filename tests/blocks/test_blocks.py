@@ -83,16 +83,19 @@ def test_success_on_an_interferogram_is_that_of_the_whole_image():
     assert blocks > whole - 0.001
 
 
-@pytest.mark.parametrize("kind", ["faint", "farmland", "river", "earthquake"])
-def test_heavy_noise_costs_blocks_less_than_a_point(kind):
-    scene, coherence = observe(384, 0, kind, False)
+@pytest.mark.parametrize(
+    ("kind", "side"),
+    [("faint", 384), ("farmland", 384), ("river", 384), ("earthquake", 384), ("forest", 1024)],
+)
+def test_heavy_noise_costs_blocks_less_than_a_point(kind, side):
+    scene, coherence = observe(side, 0, kind, False)
     whole, blocks = (
         success(
             tilephase.unwrap(scene.wrapped, weights=scene.coherence, block=block),
             scene.truth,
             coherence > 0.3,
         )
-        for block in (None, 128)
+        for block in (None, side // 3)
     )
     assert whole > 0.95
     assert blocks > whole - 0.01

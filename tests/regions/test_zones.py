@@ -32,7 +32,9 @@ def test_back_ends_agree_exactly(shape, dtype, noise, holes, seed):
     phase[:, rng.integers(shape[1]) :] += 2
     phase[rng.integers(shape[0]) :, rng.integers(shape[1]) :] += np.nan if seed % 2 else 0
     phase = np.where(rng.random(shape) < holes, np.nan, phase).astype(dtype)
-    evidence = rng.uniform(rng.random(), 1, shape).astype(np.float32) if seed % 3 else None
+    evidence = rng.uniform(rng.random(), 1, shape).astype(np.float32)
+    evidence[rng.integers(shape[0]) :, : rng.integers(shape[1])] = 0
+    evidence = evidence if seed % 3 else None
     for ours, expected in zip(fast.zones(phase, evidence), reference.zones(phase, evidence), strict=True):
         np.testing.assert_array_equal(ours, expected, strict=True)
 
@@ -81,6 +83,15 @@ def test_zones_meet_in_the_middle_of_a_wide_gap_where_trust_is_least(backend):
     assert (ids[:, :29] == 1).all()
     assert (ids[:, 31:] == 2).all()
     assert (np.diff(trust[:, 9:30]) < 0).all()
+
+
+@backends
+def test_a_gap_with_a_faint_signal_is_trusted_more_than_a_silent_one(backend):
+    phase, evidence = np.zeros((64, 96)), np.ones((64, 96), np.float32)
+    phase[:, 24:72], evidence[:32, 24:72], evidence[32:, 24:72] = np.nan, 0.04, 0
+    trust = backend.zones(phase, evidence)[1]
+    assert (trust[:8, 6:18] > trust[8:, 6:18]).all()
+    np.testing.assert_array_equal(trust[:, :6], backend.zones(phase, np.ones_like(evidence))[1][:, :6])
 
 
 @backends
