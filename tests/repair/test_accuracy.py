@@ -110,7 +110,7 @@ def test_clean_phase_is_exact_whatever_panels_its_holes_span(holes):
 def test_a_neck_one_pixel_wide_holds_between_a_clean_line_and_the_border():
     inside = np.hypot(ROW - 70.6, COL - 100) < 70
     truth = np.where(inside, 0.15 * ROW + 2, -0.15 * ROW) + 0.05 * COL
-    assert in_step(tilephase.unwrap(np.exp(1j * truth)), truth, ~inside) > 0.995
+    assert in_step(tilephase.unwrap(np.exp(1j * truth)), truth, ~inside) == 1
 
 
 def test_a_spiral_without_noise():
