@@ -72,7 +72,7 @@ $(VENV)/tools: $(VENV)/pip pyproject.toml
 	touch $@
 
 $(VENV)/installed: $(VENV)/tools
-	@echo "Compiling the kernels: ten minutes or so, the first time."
+	@echo "Compiling the kernels: 6 to 15 minutes on two cores, the first time."
 	$(python) -m pip install --quiet --no-build-isolation --editable '.[all]' \
 		-Cbuild-dir=$(VENV)/build $(setup_options)
 	touch $@
