@@ -1,49 +1,53 @@
 """Refit the constants of definitions/fitted.py on generated scenes, and print them.
 
-    python benchmarks/fit.py [NAME ...] [--step FACTOR] [--draws N] [--seed N]
+    python benchmarks/fit.py [NAME ...] [--steps N] [--draws N] [--seed N]
 
-Each constant in turn is multiplied or divided by the step, for as long as that clearly lowers the loss.
-A name such as `labelling` or `pricing.border` narrows the sweep; all of it takes minutes.
+The loss jumps whenever a region tips, so it has no gradient. That of its average over nearby constants is
+estimated instead, by solving each scene under a random change and its opposite. Following it leads to
+values that hold up when they are a little off. A name such as `labelling` or `pricing.border` narrows the fit.
 """
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
-from itertools import product
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 from training import Example, examples
 
-from tilephase._definitions.fitted import FITTED, Fitted, Labelling
+from tilephase._definitions.fitted import FITTED, Fitted
 from tilephase._definitions.stages import Guide
 from tilephase._image import Image, prepare
-from tilephase.datasets._radar import GROUNDS
 from tilephase.fast._regions.bridging import level_regions
 from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
 from tilephase.fast._repair import guide as guiding
-from tilephase.fast._repair.spectra import add_significant
 
-# One unlucky scene can tip a draw, so a step must gain this much beyond its standard error.
-LEAST_GAIN = 0.0005
-# An error costs its logarithm beyond this percentage, so that a few failures do not drown all else.
-NOTABLE_ERROR = 1.0
+# A percentage of errors costs its logarithm, so that a few failures do not drown all else, and this much of itself.
+GROSS = 0.04
 # Time is counted, not measured. These are the losses for a residue in every cell, for territories that
 # claim every cell, and for the transforms of one scale everywhere.
-CROWDING, SPRAWL, FILTERING = 3.0, 0.2, 0.08
-# Labels: the percentage that may go unlabelled for nothing, and the price of a wrong pixel in such pixels.
-SPARED, WRONG_LABEL = 3.0, 10.0
+CROWDING, SPRAWL, FILTERING = 6.0, 0.3, 0.12
+# Labels: the losses for a percent of the scored pixels without one, and of the others with one.
+UNLABELLED, STRAY = 0.05, 0.005
 MIN_REGION = 100
+# In the logarithms of the constants: the size of a random change, and of the first step.
+JITTER, STRIDE = 0.12, 0.03
+BATCH, MEMORY = 500, 0.95
+
+Floats = NDArray[np.float64]
 
 
 class Case(NamedTuple):
     example: Example
     image: Image
+
+
+def as_case(example: Example) -> Case:
+    return Case(example, prepare(example.scene.wrapped, example.scene.mask, example.scene.coherence))
 
 
 def solve(case: Case, fitted: Fitted, grid: NDArray[np.uint32] | None = None) -> tuple[NDArray[Any], Guide]:
@@ -69,92 +73,98 @@ def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> 
     return 100 * (1 - float(votes.reshape(-1, span).max(axis=1).sum()) / len(cycles))
 
 
-def phase_loss(case: Case, fitted: Fitted) -> float:
-    height, width = case.image.psi.shape
+def label_loss(example: Example, phase: NDArray[Any], regions: NDArray[np.uint32]) -> float:
+    scored, labelled = example.pieces > 0, regions > 0
+    unlabelled = 100 * np.count_nonzero(scored & ~labelled) / max(np.count_nonzero(scored), 1)
+    stray = 100 * np.count_nonzero(labelled & ~scored) / scored.size
+    wrong = out_of_step(phase, example, regions) if scored.any() else 0
+    return float(UNLABELLED * unlabelled + STRAY * stray + np.log1p(wrong))
+
+
+def loss(case: Case, fitted: Fitted) -> float:
+    example, (height, width) = case.example, case.image.psi.shape
     grid = np.zeros((height + 1, width, 4), np.uint32)
-    with patch.object(guiding, "add_significant", wraps=add_significant) as transforms:
+    with patch.object(guiding, "add_significant", wraps=guiding.add_significant) as transforms:
         phase, guide = solve(case, fitted, grid)
-    work = (
-        CROWDING * np.mean(guide.charges != 0)
-        + SPRAWL * np.mean(grid[..., 0] != 0)
-        + FILTERING * sum(np.mean(call.args[3] > 0) for call in transforms.call_args_list)
-    )
-    error = out_of_step(phase, case.example, case.example.pieces)
-    return float(case.example.weight * np.log1p(error / NOTABLE_ERROR) + work)
+        filtered = sum(np.mean(call.args[3] > 0) for call in transforms.call_args_list)
+        transforms.reset_mock()  # it would hold on to the arrays
+    work = CROWDING * np.mean(guide.charges != 0) + SPRAWL * np.mean(grid[..., 0] != 0) + FILTERING * filtered
+    error = out_of_step(phase, example, example.pieces)
+    total = float(example.weight * (np.log1p(error) + GROSS * error) + work)
+    if example.labelled:
+        total += label_loss(
+            example, phase, labels(phase, guide, case.image.weights, MIN_REGION, fitted.labelling)
+        )
+    return total
 
 
-def label_loss(case: Case, solved: tuple[NDArray[Any], Guide], rule: Labelling) -> float:
-    phase, guide = solved
-    regions = labels(phase, guide, case.image.weights, MIN_REGION, rule)
-    unlabelled = 100 * float(np.mean(regions[case.example.pieces > 0] == 0))
-    wrong = out_of_step(phase, case.example, regions)
-    return float(np.log1p(max(unlabelled - SPARED, 0) + WRONG_LABEL * wrong))
-
-
-@cache
-def draw(seed: int) -> list[Case]:
-    return [
-        Case(one, prepare(one.scene.wrapped, one.scene.mask, one.scene.coherence)) for one in examples(seed)
-    ]
-
-
-@cache
-def solved_radar(seed: int) -> list[tuple[Case, tuple[NDArray[Any], Guide]]]:
-    """Where the result itself fails, as on mountains and in forest, no rule for labels can be learned."""
-    kinds = tuple(f"radar-{kind}" for kind in GROUNDS.keys() - {"mountains", "forest"})
-    return [(case, solve(case, FITTED)) for case in draw(seed) if case.example.scene.name.startswith(kinds)]
-
-
-def mean_phase_loss(trial: Fitted, seed: int) -> float:
-    return float(np.mean([phase_loss(case, trial) for case in draw(seed)]))
-
-
-def mean_label_loss(trial: Fitted, seed: int) -> float:
-    return float(np.mean([label_loss(case, solved, trial.labelling) for case, solved in solved_radar(seed)]))
-
-
-def variants(value: Any, step: float, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested tuples like `value`, each with one constant multiplied by `step`; and that constant's name."""
+def names_in(value: Any, prefix: str = "") -> Iterator[str]:
     for name, part in value._asdict().items():
-        if isinstance(part, tuple):
-            for path, changed in variants(part, step, f"{prefix}{name}."):
-                yield path, value._replace(**{name: changed})
-        else:
-            yield prefix + name, value._replace(**{name: float(f"{part * step:.3g}")})
+        yield from names_in(part, f"{prefix}{name}.") if isinstance(part, tuple) else [prefix + name]
 
 
-def sweep(best: Fitted, names: Sequence[str], seeds: Sequence[int], step: float) -> Fitted:
-    with ProcessPoolExecutor() as pool:
+def scaled(value: Any, logarithms: dict[str, float], name: str = "") -> Any:
+    """Nested tuples like `value`, with the named constants multiplied."""
+    if not isinstance(value, tuple):
+        return float(f"{value * np.exp(logarithms.get(name[1:], 0)):.3g}")
+    return type(value)(*(scaled(part, logarithms, f"{name}.{key}") for key, part in value._asdict().items()))
 
-        @cache
-        def losses(trial: Fitted, of_labels: bool) -> NDArray[np.float64]:
-            return np.array(
-                list(pool.map(partial(mean_label_loss if of_labels else mean_phase_loss, trial), seeds))
+
+@cache
+def draw(seed: int, draws: int) -> list[Case]:
+    return [as_case(example) for number in range(draws) for example in examples(1000 * (seed + 1) + number)]
+
+
+def slope(
+    source: Callable[[], list[Case]], start: Fitted, names: Sequence[str], place: Floats, seed: Sequence[int]
+) -> tuple[Floats, float]:
+    """Of the loss, along the logarithm of each constant; and the loss itself."""
+    rng, cases = np.random.default_rng(seed), source()
+    changes = rng.normal(0, JITTER, (BATCH, len(names)))
+    losses = np.array(
+        [
+            [
+                loss(cases[number], scaled(start, dict(zip(names, at, strict=True))))
+                for at in (place + c, place - c)
+            ]
+            for number, c in zip(rng.integers(len(cases), size=BATCH), changes, strict=True)
+        ]
+    )
+    return (losses[:, 0] - losses[:, 1]) @ changes / (2 * BATCH * JITTER**2), float(losses.mean())
+
+
+def descend(
+    source: Callable[[], list[Case]], start: Fitted, names: Sequence[str], steps: int, seed: int
+) -> Fitted:
+    """Steps are scaled by the recent size of the slope, and shrink to nothing."""
+    place, squares = np.zeros(len(names)), None
+    with ProcessPoolExecutor(2) as pool:
+        for step in range(steps):
+            halves = list(
+                pool.map(partial(slope, source, start, names, place), [(seed, step, 0), (seed, step, 1)])
             )
-
-        for name, factor in product(names, (step, 1 / step)):
-            while True:
-                trial, of_labels = dict(variants(best, factor))[name], name.startswith("labelling")
-                gains = losses(best, of_labels) - losses(trial, of_labels)
-                print(f"{name} × {factor:.2f} gains {gains.mean():+.4f} ± {stats.sem(gains):.4f}", flush=True)
-                if not gains.mean() > LEAST_GAIN + stats.sem(gains):
-                    break
-                best = trial
+            rise = np.mean([half[0] for half in halves], axis=0)
+            squares = (
+                np.mean(rise**2) if squares is None else MEMORY * squares + (1 - MEMORY) * np.mean(rise**2)
+            )
+            place -= STRIDE * (1 - step / steps) * np.clip(rise / np.sqrt(squares + 1e-12), -2, 2)
+            print(f"step {step}: loss {np.mean([half[1] for half in halves]):.3f}", flush=True)
+    best: Fitted = scaled(start, dict(zip(names, place, strict=True)))
     return best
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", default=[""])
-    parser.add_argument("--step", type=float, default=1.4)
-    parser.add_argument("--draws", type=int, default=24)
+    parser.add_argument("--steps", type=int, default=200)
+    parser.add_argument("--draws", type=int, default=24, help="each takes about 0.25 GB")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    names = [name for name, _ in variants(FITTED, 1) if name.startswith(tuple(arguments.names))]
-    if not names or arguments.draws < 2:
-        parser.error("it takes the name of a constant in definitions/fitted.py, and at least two draws")
-    seeds = [1000 * (arguments.seed + 1) + number for number in range(arguments.draws)]
-    print(sweep(FITTED, names, seeds, arguments.step))
+    names = [name for name in names_in(FITTED) if name.startswith(tuple(arguments.names))]
+    if not names or arguments.draws < 1:
+        parser.error("it takes the name of a constant in definitions/fitted.py, and at least one draw")
+    source = partial(draw, arguments.seed, arguments.draws)
+    print(descend(source, FITTED, names, arguments.steps, arguments.seed))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from tilephase.datasets._radar import GROUNDS, goldstein, observe
 SIDE = 256
 SMALL = 192, 192
 SCORED_COHERENCE = 0.3
+UNSEEN_FAILURES = "mountains", "forest"
 
 
 class Example(NamedTuple):
@@ -22,6 +23,8 @@ class Example(NamedTuple):
     pieces: NDArray[Any]
     """Numbers the parts that must each be in step with themselves; 0 where nothing can be known."""
     weight: float = 1.0
+    labelled: bool = False
+    """Whether the labels are judged too. None can be learned where the result itself fails unseen."""
 
 
 def radar(seed: int) -> Iterator[Example]:
@@ -33,7 +36,7 @@ def radar(seed: int) -> Iterator[Example]:
         for filtered in False, True:
             scene, coherence = observe(SIDE, 100 * seed + number, kind, filtered)
             scored = (coherence > SCORED_COHERENCE) & (True if scene.mask is None else scene.mask)
-            yield Example(scene, scored, 1.0 if number >= len(GROUNDS) else 2.0)
+            yield Example(scene, scored, 1.0 if number >= len(GROUNDS) else 2.0, kind not in UNSEEN_FAILURES)
     scene, coherence = observe(2 * SMALL[0], 100 * seed + 99, "mountains", False)
     assert scene.truth is not None
     assert scene.coherence is not None
@@ -92,7 +95,7 @@ def terrain(rng: np.random.Generator, roughness: float) -> Example:
 def filtered_noise(rng: np.random.Generator) -> Example:
     """Nothing can be known here, but it should take no time."""
     wrapped = np.angle(goldstein(complex_noise(rng, SMALL)))
-    return Example(datasets.Scene("noise", wrapped, np.zeros(SMALL)), np.zeros(SMALL, bool))
+    return Example(datasets.Scene("noise", wrapped, np.zeros(SMALL)), np.zeros(SMALL, bool), 1.0, True)
 
 
 def dunes(rng: np.random.Generator) -> Example:
@@ -101,33 +104,55 @@ def dunes(rng: np.random.Generator) -> Example:
     return Example(observed(rng, "dunes", relief * 1.35 / np.diff(relief).std(), 0.3), np.ones(SMALL, bool))
 
 
+def single_look(name: str, signal: NDArray[Any], truth: NDArray[Any]) -> Iterator[Example]:
+    """Plain, filtered, and filtered with its weak pixels masked. The coherence comes from the phase."""
+    signal = np.exp(1j * (np.angle(signal) + truth))
+    estimate = abs(ndimage.uniform_filter(signal, 5)).clip(0, 1).astype(np.float32)
+    for suffix, values in ("", signal), ("-filtered", goldstein(signal)):
+        scene = datasets.Scene(name + suffix, np.angle(values).astype(np.float32), truth, None, estimate)
+        yield Example(scene, np.ones(truth.shape, bool))
+    strong = estimate > 0.3
+    yield Example(replace(scene, name=f"{name}-islands", mask=strong), strong, 0.5)
+
+
 def suburb(rng: np.random.Generator) -> Iterator[Example]:
-    """One look at buildings among trees, under turbulent air; the coherence comes from the phase."""
+    """Buildings among trees, under turbulent air."""
     shape = SIDE, SIDE
     truth = rng.uniform(0.8, 2.2) * turbulence(rng, shape, rng.uniform(2.6, 3.2)).astype(float)
     built = np.exp(rng.uniform(-2.8, -1.4) + 0.9 * turbulence(rng, shape, 2.4))
     coherence = (built * rng.exponential(size=shape)).clip(0, 0.95)
-    signal = np.exp(
-        1j * np.angle(coherence + np.sqrt(1 - coherence**2) * complex_noise(rng, shape)) + 1j * truth
-    )
-    estimate = abs(ndimage.uniform_filter(signal, 5)).clip(0, 1).astype(np.float32)
-    for name, values in ("suburb", signal), ("suburb-filtered", goldstein(signal)):
-        scene = datasets.Scene(name, np.angle(values).astype(np.float32), truth, None, estimate)
-        yield Example(scene, np.ones(shape, bool))
-    strong = estimate > 0.3
-    yield Example(replace(scene, name="suburb-islands", mask=strong), strong, 0.5)
+    return single_look("suburb", coherence + np.sqrt(1 - coherence**2) * complex_noise(rng, shape), truth)
 
 
-def ford(rng: np.random.Generator) -> Example:
-    """A strip of noise, white or coarse, across a slope; there are no weights."""
-    y, x = np.indices((96, 128))
-    land = abs(x - 64 - rng.uniform(-0.3, 0.3) * (y - 48)) > rng.uniform(5, 30)
-    truth = rng.uniform(-1, 1) * x + rng.uniform(-0.1, 0.1) * y
+def storm(rng: np.random.Generator) -> Iterator[Example]:
+    """Air that is far more turbulent in places, over patchy ground. Neighbours share some of their noise."""
+    shape = SIDE, SIDE
+    cells = np.exp(0.8 * swell(rng, shape, 60)).clip(max=3)
+    eddies = turbulence(rng, shape, 3.0).astype(float)
+    truth = rng.uniform(1, 2) * turbulence(rng, shape, 3.4) + rng.uniform(0.6, 1.6) * cells * eddies
+    ground = rng.uniform(-1.6, -0.6) + 0.5 * swell(rng, shape, 80) + 0.7 * turbulence(rng, shape, 2.0)
+    noise = ndimage.gaussian_filter(complex_noise(rng, shape), rng.uniform(0.4, 0.7))
+    return single_look("storm", np.exp(ground) + noise / noise.std(), truth)
+
+
+def ford(rng: np.random.Generator, hidden: float = 0.0) -> Example:
+    """A strip of noise, white or coarse, across a slope; there are no weights. It may hide some radians."""
+    y, x = np.indices((112, 160))
+    across = x - 80 - rng.uniform(-0.3, 0.3) * (y - 56)
+    land = abs(across) > np.exp(rng.uniform(1.7, 3.5))
+    truth = rng.uniform(-1.1, 1.1) ** 3 * x + rng.uniform(-0.2, 0.2) * y + hidden * (across > 0)
     grain = rng.integers(1, 3)
-    signal = land * np.exp(1j * truth) + 0.45 * grain * ndimage.uniform_filter(
-        complex_noise(rng, y.shape), grain
-    )
-    return Example(datasets.Scene("ford", np.angle(signal).astype(np.float32), truth), land, 0.5)
+    noise = 0.5 * grain * ndimage.uniform_filter(complex_noise(rng, y.shape), grain)
+    wrapped = np.angle(land * np.exp(1j * truth) + noise).astype(np.float32)
+    pieces = land * (1 + (across > 0) * bool(hidden))
+    return Example(datasets.Scene("weir" if hidden else "ford", wrapped, truth), pieces, 0.5, True)
+
+
+def plane(rng: np.random.Generator) -> Example:
+    """Fringes of any steepness, in heavy noise."""
+    y, x = np.indices((128, 128))
+    truth = rng.uniform(-2.8, 2.8) * x + rng.uniform(-1, 1) * y
+    return Example(observed(rng, "plane", truth, rng.uniform(0.7, 1.1)), np.ones(y.shape, bool))
 
 
 def split(rng: np.random.Generator) -> Example:
@@ -157,6 +182,16 @@ def comb(rng: np.random.Generator) -> Example:
     return Example(replace(observed(rng, "comb-islands", truth, 0.02), mask=mask), mask, 0.3)
 
 
+def snake(rng: np.random.Generator) -> Example:
+    """One thin, clean path that runs to and fro, with bridges between its turns."""
+    width, (y, x) = rng.integers(1, 4), np.indices((64, 80))
+    turn = y // (width + 2)
+    along = np.where(turn % 2, 79 - x, x)
+    mask = (y % (width + 2) < width) | (along >= 80 - width)
+    truth = rng.uniform(0.3, 1.2) * (turn * (81 - 2 * width) + along.clip(width - 1, 80 - width))
+    return Example(replace(observed(rng, "snake-islands", truth, 0.01), mask=mask), mask, 0.5)
+
+
 def examples(seed: int) -> Iterator[Example]:
     rng = np.random.default_rng(seed)
     yield from radar(seed)
@@ -183,8 +218,9 @@ def examples(seed: int) -> Iterator[Example]:
         split(rng),
         staircase(rng),
         comb(rng),
+        snake(rng),
     )
     for _ in range(3):
-        yield from (*suburb(rng), ford(rng))
+        yield from (*suburb(rng), *storm(rng), ford(rng), ford(rng, rng.uniform(3, 10)), plane(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

@@ -24,8 +24,9 @@ class Noisiness(NamedTuple):
 class Scale(NamedTuple):
     """What is kept of a tile's spectrum."""
 
-    threshold: float  # the least power of a coefficient, in units of the tile's mean
-    chance: float  # a tile that keeps no more than this share of its power is noise; twice as much is signal
+    threshold: float  # the power beyond which a coefficient stands out, in units of the tile's mean
+    chance: float  # a tile with no greater share of its power beyond that is noise; twice as much is signal
+    floor: float  # the blurred power below which a coefficient is dropped, in units of the mean of the rest
 
     def among(self, valid: float) -> "Scale":
         """For an image with this share of valid pixels. Sparse samples scatter a signal's power."""
@@ -44,6 +45,8 @@ class Detail(NamedTuple):
     """What to do where the twist shows more signal than the wide tile has kept."""
 
     explained: float  # the twist that a wide tile accounts for, over the square of the share it keeps
+    shared: float  # the twist of noise that neighbours share, over the product of the mean steps
+    tilt: float  # the mean step, in radians, at which no twist is put down to such noise
     least: float  # the unexplained twist at which narrow tiles begin to count
     span: float  # how much more it takes for them to count in full
     narrow: float  # their amplitude then
@@ -51,13 +54,19 @@ class Detail(NamedTuple):
 
 
 class Fill(NamedTuple):
-    """The blurred phase that takes over where no tile has anything to say."""
+    """The blurred phase. It takes over where no tile has anything to say, and steadies level ground."""
 
     amplitude: float
+    steadying: float  # more amplitude in a noisy, level tile, over the square of the blur's own length
+    tilt: float  # the mean step, in radians, at which none of that is left
     widening: float  # the weight of each level of the pyramid, over that of the one below
     silence: float  # the evidence below which a parcel is searched for a faint signal
     significance: float  # the power of a faint signal, over that which noise has on average
     bridging: float  # the share of its spectrum that a tile lends to a gap, if it is not filtered anyway
+
+    def lent(self, valid: float) -> float:
+        """For an image with this share of valid pixels. What sparse samples give is shorter, by its root."""
+        return min(1.0, self.bridging / max(float(valid), 1e-6) ** 0.5)
 
 
 class Model(NamedTuple):
@@ -86,6 +95,7 @@ class Leap(NamedTuple):
     span: float  # how much more it takes for it to stop growing
     rate: float
     outward: float  # a hop to the border counts this many times, since its match lies further on
+    linear: float  # below this cost, a hop's price is more nearly in proportion to it than to its square
 
 
 class Hopeless(NamedTuple):
@@ -98,12 +108,13 @@ class Hopeless(NamedTuple):
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
     calm: float  # a scene whose rises over two parcels have less variance is smooth, however they run
-    passable: float  # the evidence in the middle of a gap at which they need as much more again
+    passable: float  # the evidence in the middle of a gap at which they need as much more for each voter
 
 
 class Labelling(NamedTuple):
     evidence: float  # the least for a pixel of full weight
     weakness: float  # how much more a pixel of no weight needs
+    unweighted: float  # the least where there are no weights, which would tell noise from signal
     crowding: float  # the density of residues at which no evidence is left
     astray: float  # radians from the guide, beyond which a pixel speaks against those around it
     outlier: float  # radians from the guide, beyond which a pixel's own cycle is a toss-up
@@ -123,31 +134,43 @@ class Fitted(NamedTuple):
 
 
 FITTED = Fitted(
-    noisiness=Noisiness(residues=12.0, twist=3.4, texture=5.5, constant=0.65),
-    wide=Scale(threshold=3.6, chance=0.07),
-    narrow=Scale(threshold=3.0, chance=0.07),
-    aliasing=Aliasing(lean=0.62, least=0.06, span=0.05),
-    detail=Detail(explained=1.6, least=0.14, span=0.11, narrow=1.3, swamped=0.5),
-    fill=Fill(amplitude=0.04, widening=0.55, silence=0.14, significance=5.4, bridging=0.3),
+    noisiness=Noisiness(residues=12.3, twist=3.7, texture=5.81, constant=0.993),
+    wide=Scale(threshold=3.93, chance=0.0795, floor=1.46),
+    narrow=Scale(threshold=2.97, chance=0.0777, floor=2.4),
+    aliasing=Aliasing(lean=0.97, least=0.0777, span=0.0557),
+    detail=Detail(
+        explained=1.56, shared=2.14, tilt=0.369, least=0.184, span=0.117, narrow=1.38, swamped=0.394
+    ),
+    fill=Fill(
+        amplitude=0.0373,
+        steadying=1.12,
+        tilt=0.0778,
+        widening=0.629,
+        silence=0.103,
+        significance=4.69,
+        bridging=0.1,
+    ),
     pricing=Pricing(
         model=Model(
-            flatness=0.78, deviation=0.38, abreast=2.4, incoherence=2.75, steepness=0.55, constant=0.16
+            flatness=0.531, deviation=0.289, abreast=1.91, incoherence=2.62, steepness=0.7, constant=0.289
         ),
-        sharpness=15000.0,
-        border=60.0,
-        bridge=0.07,
-        firm=0.4,
+        sharpness=6430.0,
+        border=40.3,
+        bridge=0.03,
+        firm=0.627,
     ),
-    leap=Leap(start=48000.0, span=100000.0, rate=12.0, outward=1.5),
+    leap=Leap(start=40300.0, span=132000.0, rate=10.4, outward=1.37, linear=4060.0),
     hopeless=Hopeless(
-        evidence=0.56,
-        base=0.6,
-        gain=3.8,
-        certainty=10.0,
-        drift=0.01,
-        bending=0.07,
-        calm=0.1,
-        passable=0.38,
+        evidence=0.733,
+        base=0.738,
+        gain=3.02,
+        certainty=4.01,
+        drift=0.0102,
+        bending=0.0767,
+        calm=0.123,
+        passable=0.3,
     ),
-    labelling=Labelling(evidence=0.17, weakness=0.1, crowding=0.03, astray=1.55, outlier=2.65),
+    labelling=Labelling(
+        evidence=0.178, weakness=0.097, unweighted=0.319, crowding=0.0619, astray=1.76, outlier=2.42
+    ),
 )

@@ -4,6 +4,8 @@
 GRAIN = 4
 # A pixel with less evidence lies in a gap. Pure noise has about a third as much.
 LEAST_EVIDENCE = 0.15
+# A shore needs more, since the guide reaches some pixels into a gap with a slope of its own.
+SHORE_EVIDENCE = 0.5
 # Where a gap has any evidence, a path through it is trusted this many times more. A faint signal then
 # outvotes shores that are continued across it.
 FAINT_TRUST = 10

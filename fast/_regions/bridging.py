@@ -11,8 +11,8 @@ from ..._definitions.stages import Guide
 from .._repair.flat import flat_flags, flat_floats, flat_phase
 from .._runtime.build import kernels
 from .._runtime.inputs import radians
-from .._tiled.join import join_in_place
 from .anchoring import Flags, Runs, anchor
+from .shifts import settle
 
 _kernels = kernels("bridging")
 _shifting = kernels("anchoring")
@@ -49,20 +49,14 @@ def _level(psi: NDArray[Any], phase: NDArray[Any], guide: Guide, sound: Flags, r
         return False
     nearest = np.empty(len(regions), np.int64)
     image = phase.reshape(-1), flat_phase(guide.phase), sound.reshape(-1), width
-    assert guide.evidence is not None
-    table = _kernels.take_votes(
-        image, flat_floats(guide.evidence[::PARCEL, ::PARCEL].copy()), regions, rule, nearest
-    )
-    if not table[:, 2].any():
+    pairs, terms = _kernels.take_votes(image, flat_floats(guide.evidence), regions, rule, nearest)
+    areas = np.bincount(regions + 1, minlength=len(runs.roots) + 1)[1:]  # −1 stands for no region
+    shifts = settle(pairs, terms, areas)
+    if not shifts.any():
         return False
-    sampled, pairs = np.unique(table[:, :2].astype(np.int32), return_inverse=True)
-    offsets, _ = join_in_place(len(sampled), pairs.reshape(-1, 2).astype(np.int32), *table[:, 2:].T.copy())
-    shifts = np.zeros(len(runs.roots), np.int64)
-    shifts[sampled] = offsets
     by_parcel = shifts[regions[nearest]]
     y, x = np.divmod(runs.bounds[:-1], width)
-    by_root = by_parcel[y // PARCEL * columns + x // PARCEL]
-    by_root[sampled] = offsets
+    by_root = np.where(areas > 0, shifts, by_parcel[y // PARCEL * columns + x // PARCEL])
     shifts = by_root[runs.roots] * runs.flags
     _shifting.shift_runs(
         psi.reshape(-1), phase.reshape(-1), width, runs.bounds, shifts, ~runs.flags, by_parcel

@@ -41,7 +41,7 @@ class _Borders(NamedTuple):
         return _Borders(self.ends[: 2 * count], self.sums[: 2 * count])
 
 
-def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
+def sound_phase(phase: NDArray[Any], guide: Guide | None, least: float = LEAST_EVIDENCE) -> NDArray[Any]:
     """As `tilephase.reference._regions.zones.sound_phase`."""
     if guide is None or guide.evidence is None:
         return phase
@@ -52,7 +52,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     smooth *= CYCLE
     smooth += wrapped
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= LEAST_EVIDENCE)
+    sound = valid & (guide.evidence >= least)
     enough = PARCEL**2 * square_counts(sound, PARCEL) >= LEAST_SAMPLE * square_counts(valid, PARCEL)
     sound &= enough.repeat(PARCEL, axis=1)[:, : phase.shape[1]].repeat(PARCEL, axis=0)[: len(phase)]
     np.copyto(smooth, np.nan, where=~sound)

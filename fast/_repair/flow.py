@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.fitted import FITTED, Fitted, Leap
-from ..._definitions.repair import ALLOWANCE, GROUND, PANEL
+from ..._definitions.fitted import FITTED, Fitted
+from ..._definitions.repair import ALLOWANCE, PANEL
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .territories import grow_territories
@@ -32,13 +32,7 @@ def find_cuts(
     if territories is None:
         return None
     cells, charges, grid, hops = territories
-    _surcharge(hops, fitted.leap)
-    loads = _kernels.find_loads(hops, charges, int(allowance * guide.phase.size))
+    loads = _kernels.find_loads(hops, charges, fitted.leap, int(allowance * guide.phase.size))
     added = np.zeros((2, *guide.phase.shape), np.int16)
     _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))
     return added
-
-
-def _surcharge(hops: NDArray[np.int64], leap: Leap) -> None:
-    costs = hops[:, 2:4] * np.where(hops[:, 1:2] == GROUND, leap.outward, 1)
-    hops[:, 2:4] = costs + leap.rate * np.minimum(np.maximum(costs - leap.start, 0), leap.span)

@@ -21,7 +21,7 @@ _phasors = kernels("phasors")
 _fill = kernels("fill")
 _blending = kernels("blend")
 
-_SUMS = 8  # for each square; the kernel names them
+_SUMS, _POWER = 8, 6  # for each square; the kernel names them
 
 
 def make_guide(
@@ -49,18 +49,20 @@ def make_guide(
     bins, sums = _blank(area // 2), np.zeros((*squares, _SUMS), np.float32)
     parcels = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.complex64)
     run_parts(lambda *span: _phasors.survey(image, examined, *span, bins, sums, parcels), rows, workers)
-    noisy, amounts, missed = np.zeros((3, *tiles), np.float32)
-    rules = fitted.noisiness, fitted.aliasing, fitted.fill.bridging
-    if not _kernels.judge_noise(residues, sums, at_gaps, *rules, noisy, amounts, missed):
+    noisy, amounts, missed, level = np.zeros((4, *tiles), np.float32)
+    share = 1.0 if valid is None else np.count_nonzero(valid) / valid.size
+    rules = fitted.noisiness, fitted.aliasing, fitted.fill.lent(share), fitted.fill.tilt
+    if not _kernels.judge_noise(residues, sums.reshape(-1), at_gaps, *rules, noisy, amounts, missed, level):
         return discard_speckle(Guide(psi, None, charges), valid)
 
     wide = _blank(area // 2)
-    scale = fitted.wide if valid is None else fitted.wide.among(np.count_nonzero(valid) / valid.size)
-    kept = add_significant(bins, pitch // 2, SQUARE // 2, amounts, scale, wide, workers)
-    _fill.add_fill(parcels, fitted.fill.widening, fitted.fill.amplitude, wide, pitch // 2)
+    kept = add_significant(bins, pitch // 2, SQUARE // 2, amounts, fitted.wide.among(share), wide, workers)
+    _fill.add_fill(parcels, sums[1:-1, 1:-1, _POWER].copy(), level, fitted.fill, wide, pitch // 2)
     kinds, amounts = np.zeros((3, *squares), bool), np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     narrow = NO_FLOATS
-    if _kernels.judge_detail(residues, sums, kept, fitted.detail, noisy, missed, amounts, kinds[1]):
+    if _kernels.judge_detail(
+        residues, sums.reshape(-1), kept, fitted.detail, noisy, missed, amounts, kinds[1]
+    ):
         z, narrow = aligned_empty(2 * area), aligned_empty(2 * area)
         _phasors.frame_details(image, kinds[1], z, narrow)
         add_significant(z, pitch, SQUARE, amounts, fitted.narrow, narrow, workers)

@@ -13,7 +13,7 @@ _kernels = kernels("spectra")
 
 Floats = NDArray[np.float32]
 
-_WORK = 7 * TILE**2  # entries; the kernel lays them out
+_WORK = 9 * TILE**2  # entries; the kernel lays them out
 
 
 def add_significant(

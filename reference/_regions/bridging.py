@@ -18,8 +18,8 @@ from ..._definitions.stages import Guide
 from ..._definitions.units import CYCLE
 from .._repair.squares import Flags, by_pixel, following, square_sums
 from .._tiled.differences import Floats, Integers, Phase, radians
-from .._tiled.join import join
 from .labels import unwrapped_guide
+from .shifts import Links, settle
 
 
 class Samples(NamedTuple):
@@ -81,18 +81,19 @@ def nearest_samples(sampled: Flags) -> Integers:
     return keys % sampled.size
 
 
-def region_offsets(
-    samples: Samples, nearest: Integers, evidence: Floats, count: int, rule: Hopeless
-) -> Floats:
-    """The cycles to add to each of `count` regions, along the tree of the best supported votes.
+def weakest_across(evidence: Floats) -> Floats:
+    """For each parcel and the next to its right, the least evidence along their first row."""
+    least = np.minimum.reduceat(evidence[::PARCEL], np.arange(0, evidence.shape[1], PARCEL), axis=1)
+    return np.asarray(np.minimum(least[:, :-1], least[:, 1:]))
 
-    `evidence` is that at the first pixel of each parcel.
-    """
+
+def take_votes(samples: Samples, nearest: Integers, evidence: Floats, rule: Hopeless) -> Links:
     region, level = samples.region.ravel(), samples.level.ravel()
     centre, slope = samples.centre.reshape(2, -1), samples.slope.reshape(2, -1)
     a = np.concatenate([nearest[:, :-1], nearest[:-1]], axis=None)
     b = np.concatenate([nearest[:, 1:], nearest[1:]], axis=None)
-    midway = np.concatenate([evidence[:, 1:], evidence[1:]], axis=None)[region[a] != region[b]]
+    midway = np.concatenate([weakest_across(evidence), weakest_across(evidence.T).T], axis=None)
+    midway = midway[region[a] != region[b]]
     a, b = np.where(region[a] < region[b], (a, b), (b, a))[:, region[a] != region[b]]
     gap = centre[:, b] - centre[:, a]
     votes = level[a] - level[b] + (gap * (slope[:, a] + slope[:, b])).sum(axis=0) / 2
@@ -108,10 +109,8 @@ def region_offsets(
     # Neighbours vote alike, so their number counts only by its root.
     voters = support / typical
     variance = (square - mean**2) / np.sqrt(voters) + (rule.drift / voters + rule.bending * bend) / support
-    cycles = np.rint(mean / CYCLE)
-    reluctance = roughness(samples, rule.calm) ** 2 + (between / rule.passable) ** 4
-    sure = mean**2 - (mean - CYCLE * cycles) ** 2 > rule.certainty * reluctance * variance
-    return join(count, pairs, cycles * sure, support)[0]
+    reluctance = roughness(samples, rule.calm) ** 2 + voters * (between / rule.passable) ** 2
+    return Links(pairs, mean / CYCLE, variance / CYCLE**2, rule.certainty * reluctance)
 
 
 def level_regions(
@@ -137,7 +136,8 @@ def level_regions(
     samples = take_samples(unwrapped_guide(phase, guide), regions)
     if (sound != live).any() and len(np.unique(samples.region[samples.region > 0])) > 1:
         nearest = nearest_samples(samples.region > 0)
-        offsets = region_offsets(samples, nearest, evidence[::PARCEL, ::PARCEL], count + 1, hopeless)
+        links = take_votes(samples, nearest, evidence, hopeless)
+        offsets = settle(links, np.bincount(samples.region.ravel(), minlength=count + 1))
         by_place = by_pixel(offsets[samples.region.ravel()[nearest]], PARCEL, phase.shape)
         numbers, firsts = np.unique(regions, return_index=True)
         unsampled = ~np.isin(numbers, samples.region)

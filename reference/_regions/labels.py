@@ -34,7 +34,8 @@ def in_doubt(smooth: Floats, guide: Guide, weights: NDArray[Any] | None, rule: L
     evidence = (1 if guide.evidence is None else guide.evidence) * (
         1 - crowding(across, along, valid) / rule.crowding
     )
-    doubt: Flags = evidence < rule.evidence + rule.weakness * (0 if weights is None else 1 - weights)
+    least = rule.unweighted if weights is None else rule.evidence + rule.weakness * (1 - weights)
+    doubt: Flags = evidence < least
     doubt[:, :-1] |= across
     doubt[:, 1:] |= across
     doubt[:-1] |= along

@@ -36,7 +36,7 @@ Indices = NDArray[np.intp]
 _NEIGHBOURS = (np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:])
 
 
-def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
+def sound_phase(phase: NDArray[Any], guide: Guide | None, least: float = LEAST_EVIDENCE) -> NDArray[Any]:
     """The unwrapped guide, which noise does not roughen; NaN where `phase` is, or evidence is lacking.
 
     Noise has specks of evidence by chance. So a parcel needs as large a share as it does in `bridging`.
@@ -46,7 +46,7 @@ def sound_phase(phase: NDArray[Any], guide: Guide | None) -> NDArray[Any]:
     wrapped = radians(guide.phase)
     smooth = wrapped + CYCLE * np.rint((phase - wrapped) / CYCLE)
     valid = ~np.isnan(phase)
-    sound = valid & (guide.evidence >= LEAST_EVIDENCE)
+    sound = valid & (guide.evidence >= least)
     enough = PARCEL**2 * square_sums(sound, PARCEL) >= LEAST_SAMPLE * square_sums(valid, PARCEL)
     return np.where(sound & by_pixel(enough, PARCEL, phase.shape), smooth, np.nan).astype(phase.dtype)
 

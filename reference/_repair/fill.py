@@ -3,8 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from ..._definitions.repair import FAINT_REACH, PARCEL
-from .squares import Flags, Phasors, square_sums
+from ..._definitions.fitted import Fill
+from ..._definitions.repair import FAINT_REACH, PARCEL, SQUARE
+from .._tiled.differences import Floats
+from .squares import Flags, Phasors, by_pixel, square_sums
 
 
 def enlarged(values: Phasors, factor: int, shape: tuple[int, ...]) -> Phasors:
@@ -21,10 +23,19 @@ def pyramid(means: Phasors, widening: float) -> Phasors:
     return means + widening * enlarged(pyramid(square_sums(means, 2) / 4, widening), 2, means.shape)
 
 
-def blurred(z: Phasors, widening: float) -> Phasors:
-    """By 2×2 bin, of about unit length. Noise cancels from level to level, and a weak signal does not."""
-    total = pyramid(square_sums(z, PARCEL), widening)
-    return enlarged(total / (abs(total) + 1e-18), PARCEL // 2, tuple(-(-size // 2) for size in z.shape))
+def blurred(z: Phasors, level: Floats, rule: Fill) -> Phasors:
+    """By 2×2 bin. Noise cancels as the blur widens, and a weak signal does not.
+
+    Fringes cancel too, so the blur counts for much only where it is long and the wide tiles are `level`.
+    """
+    sums, parcels = square_sums(z, PARCEL), SQUARE // PARCEL
+    power = by_pixel(square_sums(abs(z) ** 2, SQUARE), parcels, sums.shape)
+    total = pyramid(sums * parcels / (PARCEL * np.sqrt(power) + 1e-18), rule.widening)
+    around = by_pixel(
+        (level[:-1, :-1] + level[:-1, 1:] + level[1:, :-1] + level[1:, 1:]) / 4, parcels, sums.shape
+    )
+    total *= rule.amplitude / (abs(total) + 1e-18) + rule.steadying * around * abs(total)
+    return enlarged(total, PARCEL // 2, tuple(-(-size // 2) for size in z.shape))
 
 
 def faint_signal(z: Phasors, significance: float) -> Flags:

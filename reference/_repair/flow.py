@@ -2,6 +2,7 @@
 
 A hop costs the square of the sum over its edges, after a surcharge if that is large. So a cut would rather
 follow a chain of residues, as along a fault that is many cycles high, than leap across sound phase.
+A linear term keeps the chains of residues in noise from being free, or cuts would wander along them.
 
 The searches have an allowance, which bounds the work. A charge that finds no match within it waits till last,
 and follows the tree of the shortest hops.
@@ -28,8 +29,8 @@ Arc = tuple[int, int]
 
 
 def surcharged(cost: int, to_ground: bool, leap: Leap) -> int:
-    full = cost * (leap.outward if to_ground else 1)
-    return int(full + leap.rate * np.clip(full - leap.start, 0, leap.span))
+    full = int(cost * leap.outward) if to_ground else cost
+    return full + int(leap.rate * np.clip(full - leap.start, 0, leap.span))
 
 
 class Flow:
@@ -42,8 +43,8 @@ class Flow:
         for number, ((a, b), moves, toll) in enumerate(hops):
             for start, end, sense in (a, b, 1), (b, a, -1):
                 cost = toll + sum(int(costs[*move.edge, int(sense * move.change < 0)]) for move in moves)
-                cost = surcharged(cost, b == GROUND, leap)
-                self.prices[start, end], self.numbers[start][end] = min(cost, DEAREST_HOP) ** 2, number
+                cost = min(surcharged(cost, b == GROUND, leap), DEAREST_HOP)
+                self.prices[start, end], self.numbers[start][end] = cost * (cost + int(leap.linear)), number
 
     def send(self, start: int, end: int, charge: int) -> None:
         self.loads[start, end] += charge

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED, Aliasing, Fitted, Noisiness
+from ..._definitions.fitted import FITTED, Aliasing, Detail, Fitted, Noisiness
 from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
@@ -75,6 +75,22 @@ def steepness(tiles: Survey, rule: Aliasing) -> Floats:
     return ramp((rule.lean * abs(tiles.steps.imag) - tiles.steps.real).max(axis=0), rule.least, rule.span)
 
 
+def levelness(tiles: Survey, tilt: float) -> Floats:
+    """1 for a tile without a slope, and 0 from a slope of `tilt` on."""
+    return 1 - ramp(abs(np.angle(tiles.steps + 0.0)).max(axis=0), 0, tilt)
+
+
+def missed_detail(tiles: Survey, kept: Floats, rule: Detail) -> Floats:
+    """From 0 to 1. Curved, dense fringes are not one plane wave across a wide tile, but they have twist.
+
+    So has noise that neighbours share, but it has long mean steps too, and no slope.
+    """
+    shared = rule.shared * levelness(tiles, rule.tilt) * abs(tiles.steps).prod(axis=0)
+    excess = tiles.twist - np.maximum(rule.explained * kept**2, shared)
+    swamped = ramp(tiles.residues / tiles.cells, rule.swamped, rule.swamped / 2)
+    return ramp(excess, rule.least, rule.span) * (1 - swamped)
+
+
 def gentleness(z: Phasors) -> Floats:
     """The share of each wide tile's power that its bins hold: 1 for a flat phase, and ¼ for white noise."""
     return np.asarray(
@@ -106,24 +122,20 @@ def make_guide(
     if not (noisy.any() or at_gaps.any()):
         return discard_speckle(Guide(psi, None, residues(psi)), valid)
 
-    z = unit * (1 if weights is None else weights + LEAST_WEIGHT)
+    # By the root, since estimated coherence is also low where fringes are dense.
+    z = unit * (1 if weights is None else np.sqrt(weights) + LEAST_WEIGHT)
     amounts, steep, gentle = (
-        np.maximum(noisy, fitted.fill.bridging * at_gaps),
+        np.maximum(noisy, fitted.fill.lent(float(valid.mean())) * at_gaps),
         steepness(tiles, fitted.aliasing),
         gentleness(z),
     )
     scale = fitted.wide.among(float(valid.mean()))
     wide, kept = significant(square_sums(z, 2), amounts * (1 - steep) * np.sqrt(gentle), scale)
-    # Curved, dense fringes are not one plane wave across a wide tile, but their twist gives them away.
-    detail = fitted.detail
-    missed = noisy * ramp(tiles.twist - detail.explained * (kept * gentle) ** 2, detail.least, detail.span)
-    missed *= 1 - ramp(tiles.residues / tiles.cells, detail.swamped, detail.swamped / 2)
-    narrow, _ = significant(
-        z, detail.narrow * between_tiles(np.maximum(missed, amounts * steep)), fitted.narrow
-    )
+    missed = np.maximum(noisy * missed_detail(tiles, kept * gentle, fitted.detail), amounts * steep)
+    narrow, _ = significant(z, fitted.detail.narrow * between_tiles(missed), fitted.narrow)
     raw = 1 - overlap_and_add(noisy[..., None, None] * window(2 * SQUARE) ** 2, z.shape)
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
-    fill = fitted.fill.amplitude * blurred(z * examined, fitted.fill.widening)
+    fill = blurred(z * examined, noisy * levelness(tiles, fitted.fill.tilt), fitted.fill)
     blended = in_tiles(amounts > 0, z.shape) | (bridge & ~valid)
 
     total = (raw * unit + blended * from_bins(wide + fill, z.shape) + narrow) * (valid | bridge)

@@ -32,17 +32,21 @@ def overlap_and_add(tiles: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]
 
 
 def significant(z: Phasors, amounts: Floats, scale: Scale) -> tuple[Phasors, Floats]:
-    """The sum of each tile's significant part, times its amount; and the share of its power that each keeps.
+    """The sum of each tile's significant part, times its amount; and the share of its power that stands out.
 
-    Tiles are scaled to unit power, so a clean plane wave comes out with length 1 whatever its weight.
+    The rest is the noise. A coefficient is judged with its neighbours, since curved fringes fill a patch of
+    the spectrum, and chance only single places. Tiles are scaled to unit power, so a clean plane wave comes
+    out with length 1 whatever its weight.
     """
     side, hop = TILE, TILE // 2
     margins = [(hop, count * hop - size) for count, size in zip(amounts.shape, z.shape, strict=True)]
     spectra = fft.fft2(sliding_window_view(np.pad(z, margins), (side, side))[::hop, ::hop] * window(side))
     power = abs(spectra) ** 2 + 1e-20
     mean = power.mean(axis=(2, 3))
-    gains = np.maximum(1 - scale.threshold * mean[..., None, None] / power, 0)
-    kept = (gains * power).mean(axis=(2, 3)) / mean
+    kept = np.maximum(power / mean[..., None, None] - scale.threshold, 0).mean(axis=(2, 3))
+    for axis in 2, 3:
+        power = ndimage.correlate1d(power, [1 / 4, 1 / 2, 1 / 4], axis, mode="wrap")
+    gains = np.maximum(1 - (scale.floor * (1 - kept) * mean)[..., None, None] / power, 0) ** 2
     factors = amounts * ramp(kept, scale.chance, scale.chance) * hop / np.sqrt(mean)
     tiles = fft.ifft2(gains * spectra) * window(side) * factors[..., None, None]
     return overlap_and_add(tiles, z.shape), np.where(amounts > 0, kept, 0)

@@ -131,14 +131,14 @@ def test_bridge_joins_scattered_pixels(gap):
     assert np.ptp((result - truth)[mask]) < 1e-9
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(5))
 def test_shores_are_levelled_across_unmasked_noise_wider_than_a_block(seed):
     rng, (y, x) = np.random.default_rng(seed), np.mgrid[:128, :420]
     truth, land = 0.5 * x + 0.2 * y, abs(x - 210) > 110
     wrapped = wrap(truth + np.where(land, rng.normal(0, 0.2, x.shape), rng.uniform(0, CYCLE, x.shape)))
-    # The phase rises by 17 cycles across the gap, of which the whole image itself may miss one.
-    cycles = np.rint((tilephase.unwrap(wrapped, block=64) - tilephase.unwrap(wrapped)) / CYCLE)
-    assert np.mean(abs(cycles[land]) <= 1) > 0.99
+    # The phase rises by 17 cycles across the gap.
+    cycles = np.rint((tilephase.unwrap(wrapped, block=64) - truth) / CYCLE)[land]
+    assert np.mean(cycles == np.median(cycles)) > 0.99
 
 
 def test_back_ends_agree_on_a_bridged_median():

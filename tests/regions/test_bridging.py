@@ -22,8 +22,6 @@ SHAPE = 96, 200
 ROW, COL = np.indices(SHAPE)
 SHORES = abs(COL - 100) > 6
 
-COARSE_NOISE = pytest.mark.xfail(reason="coarse noise is left partly raw, and keeps its evidence")
-
 both_versions = pytest.mark.parametrize("stage", [fast, reference], ids=["fast", "reference"])
 
 
@@ -204,7 +202,7 @@ def river(slope, width, grain, seed):
     return banks * np.exp(1j * truth) + 0.5 * speckle(np.random.default_rng(seed), SHAPE, grain), truth, banks
 
 
-@pytest.mark.parametrize("grain", [1, pytest.param(2, marks=COARSE_NOISE)])
+@pytest.mark.parametrize("grain", [1, 2])
 @pytest.mark.parametrize("width", [12, 30, 60])
 def test_the_banks_of_an_unmasked_river_are_in_step(width, grain):
     for slope, seed in product([0, 0.25, 1.2], range(3)):

@@ -107,11 +107,11 @@ def test_no_residue_is_left_in_noise_across_the_real_panels():
     assert not residues_left(case.psi, find_cuts(guide, *case[1:])).any()
 
 
-def in_a_row(charges, shape=(41, 60)):
+def in_a_row(charges, shape=(41, 60), cost=10):
     """Charges along the middle row of cells, by column, and equal costs."""
     placed = np.zeros(np.subtract(shape, 1), np.int8)
     placed[shape[0] // 2, list(charges)] = list(charges.values())
-    return placed, np.full((2, *shape, 2), 10)
+    return placed, np.full((2, *shape, 2), cost)
 
 
 @both_versions
@@ -136,9 +136,17 @@ def test_a_resting_pair_gives_way_to_the_charges_on_either_side(cancel):
 def test_cuts_follow_a_chain_of_residues_however_many_cycles_high(cancel, allowance):
     """Straight cuts to the border would cross no more edges."""
     chain = dict.fromkeys(range(20, 60, 2), 1) | dict.fromkeys(range(60, 100, 2), -1)
-    added = cancel(*in_a_row(chain, (41, 120)), allowance=allowance)
+    added = cancel(*in_a_row(chain, (41, 120), 1000), allowance=allowance)
     assert abs(added[1, 20, 21:99:2]).tolist() == [*range(1, 21), *range(19, 0, -1)]
     assert np.count_nonzero(added) == 78
+
+
+@both_versions
+def test_cheap_cuts_take_the_shortest_way_rather_than_a_chain(cancel):
+    """Along the chain they would cross 800 edges, as they do where edges are dear."""
+    chain = dict.fromkeys(range(20, 60, 2), 1) | dict.fromkeys(range(60, 100, 2), -1)
+    assert abs(cancel(*in_a_row(chain, (13, 120), 1000))).sum() > 500
+    assert abs(cancel(*in_a_row(chain, (13, 120), 10))).sum() < 250
 
 
 @both_versions

@@ -88,6 +88,13 @@ def test_curved_dense_fringes_survive(make_guide):
 
 
 @both_versions
+def test_noise_that_neighbours_share_is_not_taken_for_dense_fringes(make_guide):
+    guide = make_guide(np.angle(0.7 + speckle(np.random.default_rng(0), COL.shape, 2)), None, None)
+    assert guide.phase.std() < 0.3
+    assert not guide.charges.any()
+
+
+@both_versions
 def test_evidence_tells_signal_from_noise(make_guide):
     signal = (COL < 48) * np.exp(0.8j * ROW) + speckle(np.random.default_rng(0), COL.shape)
     evidence = make_guide(np.angle(signal), None, None).evidence

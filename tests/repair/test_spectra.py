@@ -11,7 +11,7 @@ from tilephase.fast._repair.spectra import add_significant
 from tilephase.fast._tiled.dct import aligned_empty
 from tilephase.reference._repair.spectra import significant
 
-SCALE = Scale(threshold=4.0, chance=0.05)
+SCALE = Scale(threshold=4.0, chance=0.05, floor=1.5)
 
 
 def tiles_of(shape):
@@ -40,7 +40,7 @@ def test_fast_equals_reference(seed, shape, noise):
     rng = np.random.default_rng(seed)
     z = (wave(shape, *rng.uniform(-3, 3, 2)) + noise * speckle(rng, shape)) * (rng.random(shape) > 0.2)
     amounts = rng.uniform(-0.5, 1, tiles_of(shape)).clip(0)
-    scale = Scale(rng.uniform(2, 6), rng.uniform(0.01, 0.1))
+    scale = Scale(rng.uniform(2, 6), rng.uniform(0.01, 0.1), rng.uniform(1, 3))
     total, kept = compiled(z, amounts, scale)
     expected_total, expected_kept = significant(z, amounts, scale)
     assert_allclose(kept, expected_kept, atol=1e-4)
@@ -68,6 +68,13 @@ class TestWhatIsKept:
         z = wave(self.SHAPE) + 1.5 * speckle(np.random.default_rng(0), self.SHAPE)
         total, _ = sift(z, np.ones(tiles_of(self.SHAPE)), SCALE)
         assert np.angle(total / wave(self.SHAPE))[self.MIDDLE].std() < 0.25
+
+    def test_a_chirp_keeps_its_shape(self, sift):
+        """No single coefficient holds much of it."""
+        chirp = np.exp(0.06j * ((np.indices(self.SHAPE) - 48) ** 2).sum(axis=0))
+        z = chirp + 0.7 * speckle(np.random.default_rng(0), self.SHAPE)
+        total, _ = sift(z, np.ones(tiles_of(self.SHAPE)), SCALE)
+        assert np.angle(total / chirp)[self.MIDDLE].std() < 0.25
 
     def test_white_noise_leaves_next_to_nothing(self, sift):
         z = speckle(np.random.default_rng(0), self.SHAPE)

@@ -158,6 +158,16 @@ def cast_vote(image, regions, near, far, samples, above, tally, evidence):
     tally[5] += weight * evidence
 
 
+def weakest_across(evidence, width, parcel, down):
+    """The least evidence along the first row of a parcel and the next, or down their first column."""
+    columns = (width + PARCEL - 1) // PARCEL
+    top, left = PARCEL * (parcel // columns), PARCEL * (parcel % columns)
+    least = 1.0
+    for k in range(min(2 * PARCEL, len(evidence) // width - top if down else width - left)):
+        least = min(least, float(evidence[unsigned(top * width + left + (k * width if down else k))]))
+    return least
+
+
 def roughness(image, regions, samples, above, calm):
     columns = (image[3] + PARCEL - 1) // PARCEL
     rows = len(regions) // columns
@@ -178,23 +188,22 @@ def roughness(image, regions, samples, above, calm):
     return min(misses / spread, 1.0) if spread > 0 else 1.0
 
 
-def verdict(tally, rule, rough):
-    """The cycles that the votes ask for, or 0 if they are not sure of them."""
+def sum_up(tally, rule, rough):
+    """The cycles that the votes ask for, their variance, and the reluctance to overrule the cuts."""
     certainty, drift, bending = rule[3], rule[4], rule[5]
     support, mean = tally[0], tally[1] / tally[0]
     scatter = (tally[2] / support - mean * mean) * np.sqrt(tally[3]) / support
     variance = scatter + (drift * tally[3] / support + bending * tally[4]) / support**2
-    cycles = np.rint(mean / (2 * np.pi))
-    reluctance = rough**2 + (tally[5] / support / rule[7]) ** 4
-    return cycles if mean**2 - (mean - 2 * np.pi * cycles) ** 2 > certainty * reluctance * variance else 0.0
+    reluctance = rough**2 + support**2 / tally[3] * (tally[5] / support / rule[7]) ** 2
+    return mean / (2 * np.pi), variance / (2 * np.pi) ** 2, certainty * reluctance
 
 
 # pythran export take_votes((float32[:], float32[:], bool[:], int), float32[:], int32[:], (float, float, float, float, float, float, float, float), int64[:])
 # pythran export take_votes((float64[:], float32[:], bool[:], int), float32[:], int32[:], (float, float, float, float, float, float, float, float), int64[:])
 def take_votes(image, evidence, regions, rule, nearest):
-    """For each two regions that face each other, in order: both, the cycles to add to the second, and the support.
+    """For each two regions that face each other, in order: both, and what `sum_up` gives.
 
-    `evidence` is by parcel. Fills in the sampled parcel that is nearest to each.
+    Fills in the sampled parcel that is nearest to each.
     """
     columns = (image[3] + PARCEL - 1) // PARCEL
     find_nearest(regions, columns, nearest)
@@ -209,10 +218,14 @@ def take_votes(image, evidence, regions, rule, nearest):
                 key = int(regions[near]) << 32 | int(regions[far])
                 if key not in tallies:
                     tallies[key] = [0.0] * 6
-                cast_vote(image, regions, near, far, samples, above, tallies[key], evidence[parcel + stride])
-    rough = roughness(image, regions, samples, above, rule[6])
-    table = np.empty((len(tallies), 4))
+                between = weakest_across(evidence, image[3], parcel, stride == columns)
+                cast_vote(image, regions, near, far, samples, above, tallies[key], between)
+    disputed = False  # if no link asks for a cycle, the reluctance plays no part
+    for tally in tallies.values():
+        disputed = disputed or abs(tally[1]) >= np.pi * tally[0]
+    rough = roughness(image, regions, samples, above, rule[6]) if disputed else 1.0
+    pairs, terms = np.empty((len(tallies), 2), np.int64), np.empty((len(tallies), 3))
     for place, pair in enumerate(sorted(tallies.keys())):
-        table[place, 0], table[place, 1] = pair >> 32, pair & 0xFFFFFFFF
-        table[place, 2], table[place, 3] = verdict(tallies[pair], rule, rough), tallies[pair][0]
-    return table
+        pairs[place, 0], pairs[place, 1] = pair >> 32, pair & 0xFFFFFFFF
+        terms[place, 0], terms[place, 1], terms[place, 2] = sum_up(tallies[pair], rule, rough)
+    return pairs, terms

@@ -105,7 +105,7 @@ def spread_credit(ends, row, crowding, credit):
 
 def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place, clear):
     """−3 for a pixel that is in doubt or astray, 2 for any other, and 0 if it is invalid."""
-    least, weakness = np.float32(rule[0]), np.float32(rule[1])
+    least, weakness = np.float32(rule[0] if len(weights) > 0 else rule[2]), np.float32(rule[1])
     if len(evidence) > 0:
         # omp simd
         for x in range(len(margins)):
@@ -127,7 +127,7 @@ def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, plac
         clear[x] = mark & np.int32(VALID) & ~doubt
 
 
-# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float, float), uint8[:])
+# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float, float, float), uint8[:])
 def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
     """1 where a pixel is not in doubt, and at most 2/5 of the valid ones within reach vote against it."""
     height, ring = len(marks) // width, 2 * DOUBT_REACH + 2
@@ -141,7 +141,7 @@ def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
             votes[entering : entering + width] = 0
         else:
             if y % PARCEL == 0:
-                spread_credit(ends, y // PARCEL, rule[2], credit)
+                spread_credit(ends, y // PARCEL, rule[3], credit)
             first = abs(y * width)
             vote_row(marks, evidence, weights, first, rule, credit, margins, votes, entering, clear)
             target = trusted[first : first + width]

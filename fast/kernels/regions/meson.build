@@ -4,5 +4,6 @@ kernel_sources += files(
   'bridging.py',
   'labels.py',
   'levelling.py',
+  'shifts.py',
   'zones.py',
 )

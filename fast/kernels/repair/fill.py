@@ -2,10 +2,13 @@
 
 import numpy as np
 from repair.cells import unsigned
+from repair.window import tile_sum
+from shared.elementary import ONE
 
 from definitions.repair import FAINT_REACH, PARCEL, SQUARE
 
 BINS = SQUARE // 2
+TINY = np.float32(1e-18)
 
 
 def neighbour(index, size):
@@ -14,7 +17,7 @@ def neighbour(index, size):
 
 
 def add_pyramid(sums, widening):
-    """Turn the sums over parcels into phasors of unit length, in place."""
+    """In place."""
     levels = [sums]
     while levels[-1].size > 1:
         fine = levels[-1]
@@ -32,35 +35,47 @@ def add_pyramid(sums, widening):
                 u = neighbour(x, upper.shape[1])
                 beside = upper[y >> 1, x >> 1] * near + upper[y >> 1, u] * far
                 lower[y, x] += beside * near + (upper[v, x >> 1] * near + upper[v, u] * far) * far
+
+
+def blur_parcels(sums, powers, level, rule):
+    """`powers` is by square, and `level` by wide tile."""
+    amplitude, steadying, widening = np.float32(rule[0]), np.float32(rule[1] / 4), rule[3]
+    parcels = np.empty_like(sums)
     for y in range(sums.shape[0]):
         for x in range(sums.shape[1]):
-            real, imag = float(sums[y, x].real), float(sums[y, x].imag)
-            sums[y, x] *= np.float32(1 / (np.sqrt(real * real + imag * imag) + 1e-18))
+            root: np.float32 = np.float32(PARCEL**2 / SQUARE) * np.sqrt(powers[y >> 1, x >> 1])
+            parcels[y, x] = sums[y, x] * (ONE / (root + TINY))
+    add_pyramid(parcels, widening)
+    for y in range(sums.shape[0]):
+        for x in range(sums.shape[1]):
+            length: np.float32 = np.sqrt(parcels[y, x].real ** 2 + parcels[y, x].imag ** 2)
+            around = np.float32(tile_sum(level, y >> 1, x >> 1))
+            parcels[y, x] *= amplitude / (length + TINY) + steadying * around * length
+    return parcels
 
 
-def widen(parcels, row, amplitude, lines, first, step):
+def widen(parcels, row, lines, first, step):
     """Interpolate a row of parcels to its columns of bins, from two before the first."""
     last = parcels.shape[1] - 1
     for j in range(last + 2):
-        near = parcels[row, min(max(j - 1, 0), last)] * np.float32(amplitude)
-        rise = parcels[row, min(j, last)] * np.float32(amplitude) - near
+        near = parcels[row, min(max(j - 1, 0), last)]
+        rise = parcels[row, min(j, last)] - near
         for x in range(4):
             lines[unsigned(first + 4 * j) + x] = near.real + rise.real * np.float32((x + 0.5) / 4)
             lines[unsigned(first + step + 4 * j) + x] = near.imag + rise.imag * np.float32((x + 0.5) / 4)
 
 
-# pythran export add_fill(complex64[:, :] order(C), float, float, float32[:], int)
-def add_fill(sums, widening, amplitude, frame, pitch):
+# pythran export add_fill(complex64[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), (float, float, float, float, float, float, float), float32[:], int)
+def add_fill(sums, powers, level, rule, frame, pitch):
     """Add the blur of the sums over parcels to a frame of bins (see spectra.py)."""
-    parcels = sums.copy()
-    add_pyramid(parcels, widening)
+    parcels = blur_parcels(sums, powers, level, rule)
     rows, count = len(parcels), 4 * parcels.shape[1]
     step = count + 4
     lines = np.empty(4 * step, np.float32)
-    widen(parcels, 0, amplitude, lines, 2 * step, step)
+    widen(parcels, 0, lines, 2 * step, step)
     for i in range(rows + 1):
         upper, lower = 2 * step * (~i & 1), 2 * step * (i & 1)
-        widen(parcels, min(i, rows - 1), amplitude, lines, lower, step)
+        widen(parcels, min(i, rows - 1), lines, lower, step)
         for y in range(max(4 * i - 2, 0), min(4 * i + 2, 4 * rows)):
             share = np.float32((y - 4 * i + 2.5) / 4)
             for part in range(min(2, step)):

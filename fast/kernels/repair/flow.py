@@ -161,8 +161,13 @@ def cancel_along_tree(nodes, hops, loads):
             leaf = stem
 
 
-# pythran export find_loads(int64[:, :] order(C), int8[:], int)
-def find_loads(hops, charges, allowance):
+def surcharged(cost, to_ground, leap):
+    full: int = int(cost * leap[3]) if to_ground else cost
+    return full + int(leap[2] * min(max(full - leap[0], 0.0), leap[1]))
+
+
+# pythran export find_loads(int64[:, :] order(C), int8[:], (float, float, float, float, float), int)
+def find_loads(hops, charges, leap, allowance):
     """The charge that each hop carries from its first territory. The hops come shortest first."""
     nodes = np.zeros(4 * (FIRST_TERRITORY + len(charges)), np.int64)
     arcs = np.zeros(8 * (len(hops) + 1), np.int64)
@@ -171,10 +176,12 @@ def find_loads(hops, charges, allowance):
     nodes[DISTANCE::4] = UNREACHED
     for way in range(2 * len(hops) - 1, -1, -1):
         origin: int = 4 * hops[way >> 1, way & 1]
-        price: int = min(hops[way >> 1, 2 + (way & 1)], DEAREST_HOP)
+        price: int = min(
+            surcharged(int(hops[way >> 1, 2 + (way & 1)]), hops[way >> 1, 1] == GROUND, leap), DEAREST_HOP
+        )
         arc: int = 4 * way + 8
         arcs[arc + TARGET] = 4 * hops[way >> 1, ~way & 1]
-        arcs[arc + COST] = price * price
+        arcs[arc + COST] = price * (price + int(leap[4]))
         arcs[arc + NEXT_ARC] = nodes[origin + FIRST_ARC]
         nodes[origin + FIRST_ARC] = arc
     left = cancel_nearby(nodes, arcs, allowance)

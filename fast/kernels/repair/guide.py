@@ -4,8 +4,9 @@ Arrays by square have a blank square all round, so wide tile (i, j) covers their
 """
 
 import numpy as np
+from repair.cells import unsigned
 from repair.window import tile_sum
-from shared.elementary import ramp
+from shared.elementary import ONE, angle, larger, ramp
 
 from definitions.repair import LEAST_RESIDUES, SQUARE
 
@@ -16,6 +17,7 @@ RIGHT = 2  # real, then imaginary
 DOWN = 4
 POWER = 6
 BINNED_POWER = 7
+SUMS = 8
 
 
 def add_row(columns, squares, row):
@@ -71,52 +73,68 @@ def choose_squares(charges, valid, height, width, bridge, residues, absent, at_g
     return found
 
 
-def tile_total(sums, i, j, part):
-    return float(sums[i, j, part] + sums[i, j + 1, part] + sums[i + 1, j, part] + sums[i + 1, j + 1, part])
+def take_means(sums, i, j, columns, means):
+    """Over a wide tile. The number of cells stays as it is."""
+    above, below = unsigned(SUMS * (i * columns + j)), unsigned(SUMS * ((i + 1) * columns + j))
+    # omp simd
+    for k in range(SUMS):
+        means[k] = (sums[above + k] + sums[above + SUMS + k]) + (sums[below + k] + sums[below + SUMS + k])
+    cells: np.float32 = larger(means[CELLS], ONE)
+    # omp simd
+    for k in range(SUMS):
+        means[k] /= cells
+    means[CELLS] = cells
 
 
-def tile_mean(sums, i, j, part):
-    return tile_total(sums, i, j, part) / max(tile_total(sums, i, j, CELLS), 1.0)
+def crowding_of(count, means):
+    return count / means[CELLS] * (1 - 1 / SQUARE) ** 2
 
 
-def tile_density(residues, sums, i, j):
-    return tile_sum(residues, i, j) / max(tile_total(sums, i, j, CELLS), 1.0) * (1 - 1 / SQUARE) ** 2
+def gentleness(means):
+    return means[BINNED_POWER] / (4 * means[POWER] + 1e-20)
 
 
-def tile_gentleness(sums, i, j):
-    return tile_total(sums, i, j, BINNED_POWER) / (4 * tile_total(sums, i, j, POWER) + 1e-20)
-
-
-def tile_steepness(sums, i, j, aliasing):
+def steepness(means, aliasing):
     lean, least, span = aliasing
-    right = lean * abs(tile_mean(sums, i, j, RIGHT + 1)) - tile_mean(sums, i, j, RIGHT)
-    down = lean * abs(tile_mean(sums, i, j, DOWN + 1)) - tile_mean(sums, i, j, DOWN)
+    right = lean * abs(means[RIGHT + 1]) - means[RIGHT]
+    down = lean * abs(means[DOWN + 1]) - means[DOWN]
     return ramp(max(right, down), least, span)
 
 
-# pythran export judge_noise(int32[:, :] order(C), float32[:, :, :] order(C), bool[:, :] order(C), (float, float, float, float), (float, float, float), float, float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C))
-def judge_noise(residues, sums, at_gaps, weight_of, aliasing, bridging, noisy, wide, steep):
-    """Each wide tile's noisiness and amount, and the amount that it is too steep for. Returns if any is set."""
+def product_of_steps(means):
+    return float(
+        np.sqrt((means[RIGHT] ** 2 + means[RIGHT + 1] ** 2) * (means[DOWN] ** 2 + means[DOWN + 1] ** 2))
+    )
+
+
+def levelness(means, tilt):
+    slope = larger(angle(means[RIGHT], abs(means[RIGHT + 1])), angle(means[DOWN], abs(means[DOWN + 1])))
+    return 1 - ramp(float(slope), 0.0, tilt)
+
+
+# pythran export judge_noise(int32[:, :] order(C), float32[:], bool[:, :] order(C), (float, float, float, float), (float, float, float), float, float, float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C))
+def judge_noise(residues, sums, at_gaps, weight_of, aliasing, bridging, tilt, noisy, wide, steep, level):
+    """Each wide tile's noisiness, its amount, the amount that it is too steep for, and its noisiness if level.
+
+    Returns whether any is set.
+    """
     of_residues, of_twist, of_texture, constant = weight_of
-    found = False
+    found, means = False, np.empty(SUMS, np.float32)
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
-            share = 0.0
-            if tile_sum(residues, i, j) >= LEAST_RESIDUES:
-                twist = tile_mean(sums, i, j, TWIST)
-                right = tile_mean(sums, i, j, RIGHT) ** 2 + tile_mean(sums, i, j, RIGHT + 1) ** 2
-                down = tile_mean(sums, i, j, DOWN) ** 2 + tile_mean(sums, i, j, DOWN + 1) ** 2
-                texture = twist - np.sqrt(right * down)
-                crowding = np.sqrt(tile_density(residues, sums, i, j))
-                share = ramp(
-                    of_residues * crowding - of_twist * twist - of_texture * texture + constant, 0.0, 1.0
-                )
+            count, share = int(tile_sum(residues, i, j)), 0.0
+            if count >= LEAST_RESIDUES or at_gaps[i, j]:
+                take_means(sums, i, j, residues.shape[1], means)
+                texture = means[TWIST] - product_of_steps(means)
+                score = of_residues * np.sqrt(crowding_of(count, means)) - of_twist * means[TWIST]
+                share = ramp(score - of_texture * texture + constant, 0.0, 1.0) * int(count >= LEAST_RESIDUES)
             amount = max(share, bridging if at_gaps[i, j] else 0.0)
             if amount > 0:
-                steepness = tile_steepness(sums, i, j, aliasing)
+                too_steep = steepness(means, aliasing)
                 noisy[i, j] = share
-                steep[i, j] = amount * steepness
-                wide[i, j] = amount * (1 - steepness) * np.sqrt(tile_gentleness(sums, i, j))
+                wide[i, j] = amount * (1 - too_steep) * np.sqrt(gentleness(means))
+                steep[i, j] = amount * too_steep
+                level[i, j] = share * levelness(means, tilt)
                 found = True
     return found
 
@@ -131,21 +149,21 @@ def flag_blended(noisy, at_gaps, absent, kinds):
             kinds[2, i + 1, j + 1] = blended and tile_sum(noisy, i, j) < 4
 
 
-# pythran export judge_detail(int32[:, :] order(C), float32[:, :, :] order(C), float32[:, :] order(C), (float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
+# pythran export judge_detail(int32[:, :] order(C), float32[:], float32[:, :] order(C), (float, float, float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
 def judge_detail(residues, sums, kept, detail, noisy, missed, amounts, detailed):
     """Fill in the amounts of the narrow tiles, and flag the squares under them. Returns if there are any.
 
     `missed` starts as the amounts that wide tiles are too steep for.
     """
-    explained, least, span, narrow, swamped = detail
-    found = False
+    explained, shared, tilt, least, span, narrow, swamped = detail
+    found, means = False, np.empty(SUMS, np.float32)
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
             if noisy[i, j] > 0:
-                excess = (
-                    tile_mean(sums, i, j, TWIST) - explained * (kept[i, j] * tile_gentleness(sums, i, j)) ** 2
-                )
-                room = 1 - ramp(tile_density(residues, sums, i, j), swamped, swamped / 2)
+                take_means(sums, i, j, residues.shape[1], means)
+                of_noise = shared * levelness(means, tilt) * product_of_steps(means)
+                excess = means[TWIST] - max(explained * (kept[i, j] * gentleness(means)) ** 2, of_noise)
+                room = 1 - ramp(crowding_of(int(tile_sum(residues, i, j)), means), swamped, swamped / 2)
                 missed[i, j] = max(float(missed[i, j]), noisy[i, j] * ramp(excess, least, span) * room)
             if missed[i, j] > 0:
                 detailed[i, j] = detailed[i, j + 1] = detailed[i + 1, j] = detailed[i + 1, j + 1] = True

@@ -27,7 +27,7 @@ def weigh(weights, pixel, count, lines, line, result, step):
     source, first, target, apart = unsigned(pixel), unsigned(line), unsigned(result), unsigned(step)
     # omp simd
     for x in range(count if len(weights) > 0 else 0):
-        weight = weights[source + x] + np.float32(LEAST_WEIGHT)
+        weight = np.sqrt(weights[source + x]) + np.float32(LEAST_WEIGHT)
         lines[target + x] = weight * lines[first + x]
         lines[target + apart + x] = weight * lines[first + apart + x]
 

@@ -18,6 +18,8 @@ SPECTRUM = 0
 POWERS = 2 * AREA
 HALVES = 3 * AREA
 SUMS = 5 * AREA
+BLURRED = 7 * AREA  # the powers, blurred along x; each row has its last entry before it and its first after
+STRIDE = TILE + 8
 
 
 def transpose(work, source, target):
@@ -71,36 +73,56 @@ def excess_over(power, level):
     return (power if power > level else level) - level
 
 
-def sift(work, level, factor):
-    # omp simd
-    for i in range(AREA):
-        excess: np.float32 = excess_over(work[POWERS + i], level)
-        gain: np.float32 = factor * excess / (excess + level)
-        work[SPECTRUM + i] *= gain
-        work[SPECTRUM + AREA + i] *= gain
+def blur_along_x(work):
+    """Both blurs are 1, 2, 1, and go round."""
+    for k in range(TILE):
+        before, after = unsigned(POWERS + TILE * ((k - 1) & 15)), unsigned(POWERS + TILE * ((k + 1) & 15))
+        own, row = unsigned(POWERS + TILE * k), unsigned(BLURRED + STRIDE * k + 8)
+        # omp simd
+        for i in range(TILE):
+            work[row + i] = (work[before + i] + work[after + i]) + (work[own + i] + work[own + i])
+    for k in range(TILE):
+        row = unsigned(BLURRED + STRIDE * k + 8)
+        work[unsigned(row - 1)] = work[row + TILE - 1]
+        work[row + TILE] = work[row]
+
+
+def sift(work, floor, factor):
+    blur_along_x(work)
+    level = np.float32(16 * floor)
+    for k in range(TILE):
+        row, first = unsigned(BLURRED + STRIDE * k + 7), unsigned(SPECTRUM + TILE * k)
+        # omp simd
+        for i in range(TILE):
+            power: np.float32 = (work[row + i] + work[row + i + 2]) + (work[row + i + 1] + work[row + i + 1])
+            excess: np.float32 = excess_over(power, level)
+            share: np.float32 = excess / (excess + level)
+            gain: np.float32 = factor * share * share
+            work[first + i] *= gain
+            work[first + AREA + i] *= gain
 
 
 def filter_tile(work, left, right, amount, scale):
     """Add to the halves at `left` and `right` among the sums. Returns the share kept."""
-    threshold, chance = scale
+    threshold, chance, floor = scale
     for group in range(2):
-        transform_rows(work, HALVES + left + 64 * group, HALVES + right + 64 * group, SPECTRUM + 128 * group)
+        transform_rows(work, HALVES + left + 64 * group, HALVES + right + 64 * group, SPECTRUM + 8 * group)
     # omp simd
     for i in range(AREA):
         real = work[SPECTRUM + i]
         imag = work[SPECTRUM + AREA + i]
         work[POWERS + i] = real * real + imag * imag
     mean = sum_above(work, np.float32(0)) / AREA + 1e-20
-    level = np.float32(threshold * mean)
-    kept = sum_above(work, level) / (mean * AREA)
+    kept = sum_above(work, np.float32(threshold * mean)) / (mean * AREA)
     if kept > chance:
-        sift(work, level, np.float32(amount * min(kept / chance - 1, 1.0) / (2 * TILE * np.sqrt(mean))))
+        factor = np.float32(amount * min(kept / chance - 1, 1.0) / (2 * TILE * np.sqrt(mean)))
+        sift(work, floor * (1 - kept) * mean, factor)
         for back in range(2):
-            add_rows(work, SUMS + left + 64 * back, SUMS + right + 64 * back, SPECTRUM + 128 * back)
+            add_rows(work, SUMS + left + 64 * back, SUMS + right + 64 * back, SPECTRUM + 8 * back)
     return kept
 
 
-# pythran export filter_tiles(float32[:], int, int, int, int, float32[:, :] order(C), (float, float), float32[:], float32[:], float32[:, :] order(C))
+# pythran export filter_tiles(float32[:], int, int, int, int, float32[:, :] order(C), (float, float, float), float32[:], float32[:], float32[:, :] order(C))
 def filter_tiles(z, origin, pitch, start, stop, amounts, scale, work, total, kept):
     """Add every other row of tiles, from `start` to `stop`, to the frame `total`; these do not overlap.
 

@@ -10,7 +10,7 @@ from .._backends.offsets import offsets
 from .._backends.repair import levelling
 from .._definitions.patches import Links, PatchMap, Shores
 from .._definitions.repair import PARCEL
-from .._definitions.zones import GRAIN
+from .._definitions.zones import GRAIN, SHORE_EVIDENCE
 from .._settings import Settings
 from ._layout import Block, Box
 from ._solving import Window
@@ -51,7 +51,8 @@ def cut_window(window: Window, block: Block, settings: Settings) -> Patches:
         total, touching = len(owners), stages.patches.contacts(ids, _by_pixel(trust, phase.shape))
     shores = NO_SHORES
     if in_cycles and (settings.repair or settings.bridge):
-        shores = _of_core(stages.shores.sample_shores(smooth, ids), block)
+        firm = stages.zones.sound_phase(phase, guide, SHORE_EVIDENCE)
+        shores = _of_core(stages.shores.sample_shores(firm, ids), block)
     return Patches(ids, total, trust, touching, shores)
 
 
