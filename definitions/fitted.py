@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 BARREN_REACH = 4  # parcels around a square that must hold no signal, for it to count as pure noise
 SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less
+SCATTERED = 0.35  # and that below which it lends more to the gaps
 
 
 class Noisiness(NamedTuple):
@@ -65,8 +66,8 @@ class Fill(NamedTuple):
     bridging: float  # the share of its spectrum that a tile lends to a gap, if it is not filtered anyway
 
     def lent(self, valid: float) -> float:
-        """For an image with this share of valid pixels. What sparse samples give is shorter, by its root."""
-        return min(1.0, self.bridging / max(float(valid), 1e-6) ** 0.5)
+        """For an image with this share of valid pixels. What scattered ones give is shorter, by its root."""
+        return min(1.0, self.bridging * max(1.0, SCATTERED / max(float(valid), 1e-6)) ** 0.5)
 
 
 class Model(NamedTuple):
@@ -148,7 +149,7 @@ FITTED = Fitted(
         widening=0.629,
         silence=0.103,
         significance=4.69,
-        bridging=0.1,
+        bridging=0.165,
     ),
     pricing=Pricing(
         model=Model(
@@ -164,8 +165,8 @@ FITTED = Fitted(
         evidence=0.733,
         base=0.738,
         gain=3.02,
-        certainty=4.01,
-        drift=0.0102,
+        certainty=3.5,
+        drift=0.004,
         bending=0.0767,
         calm=0.123,
         passable=0.3,

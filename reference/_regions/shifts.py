@@ -2,6 +2,7 @@
 
 Regions are joined into groups by their surest links. As two groups join, the link proposes a shift of the
 smaller. All the links around that group then judge it, so one wrong link cannot tear the image in two.
+A link that is overruled joins nothing, and a later one may propose the same for a larger group.
 """
 
 from typing import NamedTuple
@@ -39,7 +40,6 @@ def settle(links: Links, areas: Integers) -> Integers:
             trial = (
                 shifts + step * second if areas[second].sum() < areas[first].sum() else shifts - step * first
             )
-            if (misfit(links, trial) - misfit(links, shifts)).sum() < 0:
-                shifts = trial
-            groups[second] = groups[a]
+            if step == 0 or (misfit(links, trial) - misfit(links, shifts)).sum() < 0:
+                shifts, groups[second] = trial, groups[a]
     return shifts

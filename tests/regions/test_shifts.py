@@ -55,3 +55,11 @@ def test_the_surest_link_cannot_tear_the_others(settle):
     rows += [(bank, islet, 0, 0.03 + bank / 100) for islet in range(3, 7) for bank in (0, 1)]
     shifts = settle(table(*rows), np.array([100, 90, 1, 1, 1, 1, 1]))
     assert shifts[0] == shifts[1]
+
+
+@both_versions
+def test_two_regions_that_hold_each_other_shift_together(settle):
+    """Four quarters, of which the right two are a cycle out. Alone, either would only move the tear."""
+    links = table((0, 1, 1, 0.011), (2, 3, 1, 0.014), (0, 2, 0, 0.013), (1, 3, 0, 0.012))
+    shifts = settle(links._replace(reluctance=np.full(4, 10.0)), np.array([9, 5, 9, 5]))
+    assert (shifts - shifts[0]).tolist() == [0, 1, 0, 1]

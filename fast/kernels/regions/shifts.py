@@ -1,7 +1,7 @@
 """The cycles by which to shift each region. See reference/_regions/shifts.py.
 
 End `2 * link + side` of a link is in a ring with all other ends in its group; `onward` has the next one.
-Only the smaller group of two is walked, so no end is visited more than a logarithmic number of times.
+Only the smaller group of two is walked.
 """
 
 import numpy as np
@@ -53,7 +53,7 @@ def settle(ends, terms, order, areas):
             larger = int(groups[ends[first ^ 1]])
             step = int(np.rint(terms[link, ASKED] - (shifts[b] - shifts[a]))) * (2 * (first & 1) - 1)
             if step != 0 and gain(ends, terms, onward, groups, shifts, first, step) <= 0:
-                step = 0
+                continue
             areas[larger] += areas[groups[ends[first]]]
             end = first
             while end >= 0:
