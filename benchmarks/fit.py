@@ -4,7 +4,8 @@
 
 The loss jumps whenever a region tips, so it has no gradient. That of its average over nearby constants is
 estimated instead, by solving each scene under a random change and its opposite. Following it leads to
-values that hold up when they are a little off. A name such as `labelling` or `pricing.border` narrows the fit.
+values that hold up when they are a little off. A name such as `labelling` or `pricing.border` narrows
+the fit. All of it takes about a quarter of an hour on two cores.
 """
 
 import argparse
@@ -26,7 +27,7 @@ from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
 from tilephase.fast._repair import guide as guiding
 
-# A percentage of errors costs its logarithm, so that a few failures do not drown all else, and this much of itself.
+# A percentage of errors costs its logarithm, lest a few failures drown all else, and this much of itself.
 GROSS = 0.04
 # Time is counted, not measured. These are the losses for a residue in every cell, for territories that
 # claim every cell, and for the transforms of one scale everywhere.
@@ -156,7 +157,7 @@ def descend(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", default=[""])
-    parser.add_argument("--steps", type=int, default=200)
+    parser.add_argument("--steps", type=int, default=130)
     parser.add_argument("--draws", type=int, default=24, help="each takes about 0.25 GB")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

@@ -147,8 +147,8 @@ FITTED = Fitted(
         steadying=1.12,
         tilt=0.0778,
         widening=0.629,
-        silence=0.103,
-        significance=4.69,
+        silence=0.14,
+        significance=5.4,
         bridging=0.165,
     ),
     pricing=Pricing(

@@ -12,3 +12,5 @@ class Guide(NamedTuple):
     """From 0, in pure noise, to 1. None stands for 1 everywhere."""
     charges: NDArray[Any]
     """The residues of `phase`. Those along the rim of a hole add up to the charge inside it."""
+    input_charges: NDArray[Any] | None = None
+    """Those of the input, which an analysis reports, if they were kept."""

@@ -13,9 +13,9 @@ def whole_cells(valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return pairs[:, :-1] & pairs[:, 1:]
 
 
-def valid_residues(psi: Phase, valid: NDArray[np.bool_] | None) -> NDArray[np.int8]:
-    """The charges, with zero in every cell that has an invalid corner."""
-    charges = residues_checked(psi)
-    if valid is not None:
-        charges *= whole_cells(valid).view(np.int8)
-    return charges
+def valid_residues(
+    psi: Phase, valid: NDArray[np.bool_] | None, known: NDArray[np.int8] | None = None
+) -> NDArray[np.int8]:
+    """As the reference's `valid_residues`."""
+    charges = residues_checked(psi) if known is None else known
+    return charges if valid is None else charges * whole_cells(valid).view(np.int8)

@@ -37,12 +37,13 @@ def make_guide(
     rows, columns = -(-height // SQUARE), -(-width // SQUARE)
     squares, tiles = (rows + 2, columns + 2), (rows + 1, columns + 1)
     charges, flags, bridge = residues_checked(psi), flat_flags(valid), bool(bridge)
+    unfiltered = Guide(psi, None, charges, charges)
     residues, absent = np.zeros((2, *squares), np.int32)
     at_gaps, examined = np.empty(tiles, bool), np.zeros(squares, bool)
     if not _kernels.choose_squares(
         charges.reshape(-1), flags, height, width, bridge, residues, absent, at_gaps, examined
     ):
-        return Guide(psi, None, charges)
+        return unfiltered
 
     image = flat_phase(psi), flags, flat_floats(weights), width
     pitch, area = SQUARE * squares[1], SQUARE**2 * examined.size
@@ -53,7 +54,7 @@ def make_guide(
     share = 1.0 if valid is None else np.count_nonzero(valid) / valid.size
     rules = fitted.noisiness, fitted.aliasing, fitted.fill.lent(share), fitted.fill.tilt
     if not _kernels.judge_noise(residues, sums.reshape(-1), at_gaps, *rules, noisy, amounts, missed, level):
-        return discard_speckle(Guide(psi, None, charges), valid)
+        return discard_speckle(unfiltered, valid)
 
     wide = _blank(area // 2)
     kept = add_significant(bins, pitch // 2, SQUARE // 2, amounts, fitted.wide.among(share), wide, workers)
@@ -79,7 +80,7 @@ def make_guide(
         _fill.find_barren(
             parcels, evidence, fitted.fill.silence, fitted.fill.significance, BARREN_REACH, barren
         )
-    return discard_speckle(Guide(guide, evidence, residues_checked(guide)), valid, barren)
+    return discard_speckle(Guide(guide, evidence, residues_checked(guide), charges), valid, barren)
 
 
 def _blank(size: int) -> NDArray[np.float32]:

@@ -26,4 +26,4 @@ def discard_speckle(
     if evidence is None:
         phase, evidence = radians(phase).astype(np.float32), np.ones(phase.shape, np.float32)
     _kernels.flatten(deep, width, phase.reshape(-1), evidence.reshape(-1))
-    return Guide(phase, evidence, residues_checked(phase))
+    return Guide(phase, evidence, residues_checked(phase), guide.input_charges)

@@ -13,6 +13,9 @@ def whole_cells(valid: Booleans) -> Booleans:
     return valid[:-1, :-1] & valid[:-1, 1:] & valid[1:, :-1] & valid[1:, 1:]
 
 
-def valid_residues(psi: Phase, valid: Booleans | None) -> NDArray[np.int8]:
-    """The charges, with zero in every cell that has an invalid corner."""
-    return residues(psi) if valid is None else np.where(whole_cells(valid), residues(psi), np.int8(0))
+def valid_residues(
+    psi: Phase, valid: Booleans | None, known: NDArray[np.int8] | None = None
+) -> NDArray[np.int8]:
+    """The charges, which may be `known`, with zero in every cell that has an invalid corner."""
+    charges = residues(psi) if known is None else known
+    return charges if valid is None else np.where(whole_cells(valid), charges, np.int8(0))

@@ -21,7 +21,7 @@ class Links(NamedTuple):
     """The cycles to add to the second region, not rounded."""
     variance: Floats
     reluctance: Floats
-    """The price of overruling the cuts between the two, in the units of a squared misfit over the variance."""
+    """The price of overruling the cuts between the two, in units of a squared misfit over the variance."""
 
 
 def misfit(links: Links, shifts: Integers) -> Floats:

@@ -32,6 +32,8 @@ class Field(NamedTuple):
     complaint: str | None
     image: Image | None = None
     """The input as it was prepared, if it is one image."""
+    charges: Array | None = None
+    """Its residues, if repair has found them."""
 
 
 def unwrap_field(one: Stack, settings: Settings, workers: int, watch: Stopwatch, labelled: bool) -> Field:
@@ -66,6 +68,7 @@ def _image_field(
 ) -> Field:
     weighted = settings.repair or settings.bridge or labelled or bool(periodic)
     image = prepare(one.phase, one.mask, one.weights, settings.period, workers, weighted)
+    guide = None
     if periodic:
         phase, label = _periodic_image(image, settings, periodic, workers, watch)
     else:
@@ -74,7 +77,8 @@ def _image_field(
         def label(min_region: int, /) -> "NDArray[np.uint32]":  # quoted, or each call would build it
             return label_image(image, phase, settings, min_region, guide)
 
-    return Field(phase, image.psi, image.weights, label, unit_complaint(image), image)
+    charges = None if guide is None else guide.input_charges
+    return Field(phase, image.psi, image.weights, label, unit_complaint(image), image, charges)
 
 
 def _periodic_image(

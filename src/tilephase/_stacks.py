@@ -95,7 +95,7 @@ def _unwrap_one(
     for index in np.ndindex(one.phase.shape[:-2]):
         image = field.image or prepare(*one.at(index)[:3], settings.period, keep_weights=False)
         found.tiles.append(tiles_of(image, settings))
-        found.residues.append(residues_of(image, settings))
+        found.residues.append(residues_of(image, settings, field.charges))
     return field.phase, labels, found
 
 

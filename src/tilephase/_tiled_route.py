@@ -35,8 +35,8 @@ def tiles_of(image: Image, settings: Settings) -> NDArray[np.int64]:
     return _partition(as_in_the_report(image, settings).psi, settings)
 
 
-def residues_of(image: Image, settings: Settings) -> NDArray[Any]:
-    return tiled(settings.backend).valid_residues(image.psi, image.valid)
+def residues_of(image: Image, settings: Settings, known: NDArray[Any] | None) -> NDArray[Any]:
+    return tiled(settings.backend).valid_residues(image.psi, image.valid, known)
 
 
 def _partition(psi: NDArray[Any], settings: Settings) -> NDArray[np.int64]:

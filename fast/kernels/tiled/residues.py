@@ -5,23 +5,34 @@ wrapping adds to its edges: an integer, whatever the input's type.
 """
 
 import numpy as np
-from shared.wrapping import edge_cycles
+from shared.wrapping import PI_32, edge_cycles
 from tiled.summed_area import empty_table, store_row
 
 
-def wrap_row(psi, y, rightward, balance, downward):
-    """The cycles on the edges of the cells above pixel row `y`. Call for every row in turn, from 0.
-
-    `balance` is top edge less bottom edge; `rightward` carries the bottom edges over to the next call.
-    """
-    above = y - 1 if y > 0 else 0
-    last = len(rightward)
+def wrap_exactly(psi, y, rightward, downward):
+    above, last = y - 1 if y > 0 else 0, len(rightward)
     for x in range(last):
         downward[x] = edge_cycles(psi[above, x], psi[y, x])
-        bottom = edge_cycles(psi[y, x], psi[y, x + 1])
-        balance[x] = rightward[x] - bottom
-        rightward[x] = bottom
+        rightward[x] = edge_cycles(psi[y, x], psi[y, x + 1])
     downward[last] = edge_cycles(psi[above, last], psi[y, last])
+
+
+def wrap_roughly(psi, y, rightward, downward):
+    """As `wrap_exactly`, in half the operations, unless a difference rounds to ±π. Returns whether one does."""
+    above, last, tied = y - 1 if y > 0 else 0, len(rightward), np.int32(0)
+    for x in range(last):
+        down, right = psi[y, x] - psi[above, x], psi[y, x + 1] - psi[y, x]
+        downward[x] = np.int32(down < -PI_32) - np.int32(down > PI_32)
+        rightward[x] = np.int32(right < -PI_32) - np.int32(right > PI_32)
+        tied |= np.int32(abs(down) == PI_32) | np.int32(abs(right) == PI_32)
+    downward[last] = edge_cycles(psi[above, last], psi[y, last])
+    return tied != 0
+
+
+def wrap_row(psi, y, rightward, downward):
+    """The cycles on the edges along pixel row `y`, and on those that come down to it."""
+    if psi.itemsize != 4 or wrap_roughly(psi, y, rightward, downward):
+        wrap_exactly(psi, y, rightward, downward)
 
 
 # pythran export residues(float32[:, :] order(C))
@@ -31,20 +42,20 @@ def residues(psi):
     """The charges, int8 (H − 1, W − 1)."""
     height, width = psi.shape
     result = np.empty((height - 1, width - 1), np.int8)
-    rightward = np.zeros(width - 1, np.int32)
+    rightward = np.zeros((2, width - 1), np.int32)  # of the last two rows
     downward = np.zeros(width, np.int32)
-    balance = np.zeros(width - 1, np.int32)
     for y in range(height):
-        wrap_row(psi, y, rightward, balance, downward)
+        top, bottom = rightward[~y & 1], rightward[y & 1]
+        wrap_row(psi, y, bottom, downward)
         if y > 0:
-            store_charges(balance, downward, result[y - 1])
+            store_charges(top, bottom, downward, result[y - 1])
     return result
 
 
-def store_charges(balance, downward, row):
+def store_charges(top, bottom, downward, row):
     # omp simd
-    for x in range(len(balance)):
-        row[x] = balance[x] + downward[x + 1] - downward[x]
+    for x in range(len(top)):
+        row[x] = top[x] - bottom[x] + downward[x + 1] - downward[x]
 
 
 # pythran export residue_table(float32[:, :] order(C), int64[:], int64[:])
@@ -54,14 +65,14 @@ def residue_table(psi, rows, columns):
     """The summed-area table of the absolute charges, without a map of them."""
     height, width = psi.shape
     table = empty_table(rows, columns)
-    rightward = np.zeros(width - 1, np.int32)
+    rightward = np.zeros((2, width - 1), np.int32)  # of the last two rows
     downward = np.zeros(width, np.int32)
-    balance = np.zeros(width - 1, np.int32)
     column_sums = np.zeros(width - 1, np.int32)
     for y in range(height):
-        wrap_row(psi, y, rightward, balance, downward)
+        top, bottom = rightward[~y & 1], rightward[y & 1]
+        wrap_row(psi, y, bottom, downward)
         if y > 0:
             for x in range(width - 1):
-                column_sums[x] += abs(balance[x] + downward[x + 1] - downward[x])
+                column_sums[x] += abs(top[x] - bottom[x] + downward[x + 1] - downward[x])
             store_row(table, rows, columns, y, column_sums)
     return table

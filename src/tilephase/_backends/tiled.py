@@ -10,7 +10,9 @@ from ..fast import _masked
 
 
 class Tiled(Protocol):
-    def valid_residues(self, psi: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[np.int8]: ...
+    def valid_residues(
+        self, psi: NDArray[Any], valid: NDArray[np.bool_] | None, known: NDArray[np.int8] | None = None
+    ) -> NDArray[np.int8]: ...
 
     def as_surface(self, phase: NDArray[Any], valid: NDArray[np.bool_] | None) -> NDArray[Any]: ...
 
