@@ -26,6 +26,7 @@ from tilephase.fast._regions.bridging import level_regions
 from tilephase.fast._regions.labels import labels
 from tilephase.fast._repair import find_cuts, integrate, make_guide
 from tilephase.fast._repair import guide as guiding
+from tilephase.fast._repair.spectra import add_significant
 
 # A percentage of errors costs its logarithm, lest a few failures drown all else, and this much of itself.
 GROSS = 0.04
@@ -76,7 +77,7 @@ def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> 
 
 def label_loss(example: Example, phase: NDArray[Any], regions: NDArray[np.uint32]) -> float:
     scored, labelled = example.pieces > 0, regions > 0
-    unlabelled = 100 * np.count_nonzero(scored & ~labelled) / max(np.count_nonzero(scored), 1)
+    unlabelled = 100 * np.count_nonzero(scored & ~labelled) / max(int(scored.sum()), 1)
     stray = 100 * np.count_nonzero(labelled & ~scored) / scored.size
     wrong = out_of_step(phase, example, regions) if scored.any() else 0
     return float(UNLABELLED * unlabelled + STRAY * stray + np.log1p(wrong))
@@ -85,7 +86,7 @@ def label_loss(example: Example, phase: NDArray[Any], regions: NDArray[np.uint32
 def loss(case: Case, fitted: Fitted) -> float:
     example, (height, width) = case.example, case.image.psi.shape
     grid = np.zeros((height + 1, width, 4), np.uint32)
-    with patch.object(guiding, "add_significant", wraps=guiding.add_significant) as transforms:
+    with patch.object(guiding, "add_significant", wraps=add_significant) as transforms:
         phase, guide = solve(case, fitted, grid)
         filtered = sum(np.mean(call.args[3] > 0) for call in transforms.call_args_list)
         transforms.reset_mock()  # it would hold on to the arrays
@@ -106,7 +107,7 @@ def names_in(value: Any, prefix: str = "") -> Iterator[str]:
 
 def scaled(value: Any, logarithms: dict[str, float], name: str = "") -> Any:
     """Nested tuples like `value`, with the named constants multiplied."""
-    if not isinstance(value, tuple):
+    if isinstance(value, float):
         return float(f"{value * np.exp(logarithms.get(name[1:], 0)):.3g}")
     return type(value)(*(scaled(part, logarithms, f"{name}.{key}") for key, part in value._asdict().items()))
 
