@@ -1,7 +1,7 @@
 """Every constant of repair and labels that was fitted, on generated scenes alone.
 
-`benchmarks/fit.py` refits them. Its loss is blind to rare, gross failures, so these values are its
-result moved to where the tests of accuracy hold too.
+`benchmarks/fit.py` refits them. These values come from its descent, on its scenes and some from other
+simulators. Its loss sees little of rare failures, so a few were then moved to where the tests hold too.
 
 Kernels take these tuples as arguments, so a fit needs no compiling. They unpack them in this order.
 """

@@ -35,7 +35,10 @@ FLAWLESS_TRIP = 25736  # across such an edge and back
 # round are ordered to one part in that many. They take turns by panel, which keeps the work in the caches.
 BUCKETS = 256
 PANEL = 128
-# So the first round takes only free moves, and the rim of a hole goes to its own residues, in whatever panel.
+# After these rounds only every other one doubles, since all that is claimed beyond a match is wasted.
+HASTY_ROUNDS = 5
+# With this, the first round takes only free moves, and the rim of a hole goes to its own residues,
+# in whatever panel.
 FIRST_RADIUS = 1 - BUCKETS
 # Lengths and the costs of hops stop here, so that they and the sums of their squares fit their types.
 FARTHEST = 2**29 - 1

@@ -2,8 +2,8 @@
 
 Each residue claims the cells around it, nearest first, where an edge is as long as it costs to cross it and
 back. Territories whose radii span a hop between them form a cluster. A cluster rests once its charges cancel
-or it reaches the ground, which is all that lies beyond the image. The others grow on, by twice as much in
-each round, as in the method of Goemans and Williamson (1995). No cell is claimed twice.
+or it reaches the ground, which is all that lies beyond the image. The others grow on, in ever longer
+rounds, as in the method of Goemans and Williamson (1995). No cell is claimed twice.
 """
 
 import heapq
@@ -24,6 +24,7 @@ from ..._definitions.repair import (
     FLAWLESS_TRIP,
     FREE,
     GROUND,
+    HASTY_ROUNDS,
 )
 from .._tiled.differences import Integers
 
@@ -78,11 +79,13 @@ class Territories:
         self.entered_by: dict[Cell, Move] = {}
         self.contacts: dict[tuple[int, int], tuple[int, Move]] = {}
         panels = itertools.groupby(cells, key=lambda cell: (cell[0] // panel, cell[1] // panel))
-        frontiers, unit = [list(members) for _, members in panels], 1
+        frontiers, unit, rounds = [list(members) for _, members in panels], 1, 0
         while (growing := self.charged()).any():
             frontiers = [self.grow(frontier, growing, unit) for frontier in frontiers]
             self.radii += BUCKETS * unit * growing
-            unit *= 2 if BUCKETS * unit < FARTHEST // 16 else 1
+            rounds += 1
+            if (rounds < HASTY_ROUNDS or rounds % 2 == 1) and BUCKETS * unit < FARTHEST // 16:
+                unit *= 2
 
     def owner(self, cell: Cell) -> int:
         inside = all(0 <= place < size - 1 for place, size in zip(cell, self.costs.shape[1:3], strict=True))

@@ -35,7 +35,7 @@ from repair.contacts import (
 )
 from repair.pricing import AREA, price_square, scratch_planes
 
-from definitions.repair import BUCKETS, FARTHEST, FIRST_RADIUS, FIRST_TERRITORY, FREE
+from definitions.repair import BUCKETS, FARTHEST, FIRST_RADIUS, FIRST_TERRITORY, FREE, HASTY_ROUNDS
 
 # Three more lists, for the moves that are left for a later round, touch another territory, or stay at home.
 LATER = BUCKETS
@@ -206,6 +206,7 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
     waiting: int = 0
     known: int = 0
     shift: int = 0
+    rounds: int = 0
     growing: bool = True
     while growing:
         growing = False
@@ -222,7 +223,8 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
             apart[waiting] = known
             waiting += 1
         waiting = join_clusters(graph[1], apart, waiting, lands)
-        shift += int(BUCKETS << shift < FARTHEST >> 4)
+        rounds += 1
+        shift += int(BUCKETS << shift < FARTHEST >> 4) & int(rounds < HASTY_ROUNDS or rounds % 2 == 1)
     return list_hops(grid, width, pricing[2], cells, graph[0], graph[1])
 
 
