@@ -109,7 +109,7 @@ class Hopeless(NamedTuple):
     drift: float  # the variance of a lone vote, over the cube of its gap
     bending: float  # and more of it, over the square of the change of slope across the gap
     calm: float  # a scene whose rises over two parcels have less variance is smooth, however they run
-    passable: float  # the evidence in the middle of a gap at which they need as much more for each voter
+    passable: float  # the evidence in the middle of a gap at which they need as much more again
 
 
 class Labelling(NamedTuple):
@@ -169,7 +169,7 @@ FITTED = Fitted(
         drift=0.004,
         bending=0.0767,
         calm=0.123,
-        passable=0.3,
+        passable=0.15,
     ),
     labelling=Labelling(
         evidence=0.178, weakness=0.097, unweighted=0.319, crowding=0.0619, astray=1.76, outlier=2.42

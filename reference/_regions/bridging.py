@@ -109,7 +109,7 @@ def take_votes(samples: Samples, nearest: Integers, evidence: Floats, rule: Hope
     # Neighbours vote alike, so their number counts only by its root.
     voters = support / typical
     variance = (square - mean**2) / np.sqrt(voters) + (rule.drift / voters + rule.bending * bend) / support
-    reluctance = roughness(samples, rule.calm) ** 2 + voters * (between / rule.passable) ** 2
+    reluctance = roughness(samples, rule.calm) ** 2 + (between / rule.passable) ** 2
     return Links(pairs, mean / CYCLE, variance / CYCLE**2, rule.certainty * reluctance)
 
 

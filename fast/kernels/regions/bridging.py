@@ -194,7 +194,7 @@ def sum_up(tally, rule, rough):
     support, mean = tally[0], tally[1] / tally[0]
     scatter = (tally[2] / support - mean * mean) * np.sqrt(tally[3]) / support
     variance = scatter + (drift * tally[3] / support + bending * tally[4]) / support**2
-    reluctance = rough**2 + support**2 / tally[3] * (tally[5] / support / rule[7]) ** 2
+    reluctance = rough**2 + (tally[5] / support / rule[7]) ** 2
     return mean / (2 * np.pi), variance / (2 * np.pi) ** 2, certainty * reluctance
 
 
