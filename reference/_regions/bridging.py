@@ -19,7 +19,7 @@ from ..._definitions.units import CYCLE
 from .._repair.squares import Flags, by_pixel, following, square_sums
 from .._tiled.differences import Floats, Integers, Phase, radians
 from .labels import unwrapped_guide
-from .shifts import Links, settle
+from .shifts import Votes, settle
 
 
 class Samples(NamedTuple):
@@ -87,7 +87,7 @@ def weakest_across(evidence: Floats) -> Floats:
     return np.asarray(np.minimum(least[:, :-1], least[:, 1:]))
 
 
-def take_votes(samples: Samples, nearest: Integers, evidence: Floats, rule: Hopeless) -> Links:
+def take_votes(samples: Samples, nearest: Integers, evidence: Floats, rule: Hopeless) -> Votes:
     region, level = samples.region.ravel(), samples.level.ravel()
     centre, slope = samples.centre.reshape(2, -1), samples.slope.reshape(2, -1)
     a = np.concatenate([nearest[:, :-1], nearest[:-1]], axis=None)
@@ -110,7 +110,7 @@ def take_votes(samples: Samples, nearest: Integers, evidence: Floats, rule: Hope
     voters = support / typical
     variance = (square - mean**2) / np.sqrt(voters) + (rule.drift / voters + rule.bending * bend) / support
     reluctance = roughness(samples, rule.calm) ** 2 + (between / rule.passable) ** 2
-    return Links(pairs, mean / CYCLE, variance / CYCLE**2, rule.certainty * reluctance)
+    return Votes(pairs, mean / CYCLE, variance / CYCLE**2, rule.certainty * reluctance)
 
 
 def level_regions(

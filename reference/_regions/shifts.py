@@ -12,8 +12,8 @@ import numpy as np
 from .._tiled.differences import Floats, Integers
 
 
-class Links(NamedTuple):
-    """One for each two regions that face each other."""
+class Votes(NamedTuple):
+    """Summed up for each link: two regions that face each other."""
 
     pairs: Integers
     """(links, 2)"""
@@ -24,12 +24,12 @@ class Links(NamedTuple):
     """The price of overruling the cuts between the two, in units of a squared misfit over the variance."""
 
 
-def misfit(links: Links, shifts: Integers) -> Floats:
+def misfit(links: Votes, shifts: Integers) -> Floats:
     given = shifts[links.pairs[:, 1]] - shifts[links.pairs[:, 0]]
     return np.asarray((links.asked - given) ** 2 / links.variance + links.reluctance * (given != 0))
 
 
-def settle(links: Links, areas: Integers) -> Integers:
+def settle(links: Votes, areas: Integers) -> Integers:
     """The shift of each region. Every step lowers the total misfit."""
     shifts, groups = np.zeros(len(areas), np.int64), np.arange(len(areas))
     for link in np.argsort(links.variance, kind="stable"):

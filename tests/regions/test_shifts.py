@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from tilephase.fast._regions import shifts as fast
-from tilephase.reference._regions.shifts import Links, misfit, settle
+from tilephase.reference._regions.shifts import Votes, misfit, settle
 
 
 def compiled(links, areas):
@@ -16,14 +16,14 @@ def random_links(seed, count):
     rng = np.random.default_rng(seed)
     pairs = np.argwhere(np.triu(rng.random((count, count)) < 4 / count, 1)).copy(order="C")
     size = len(pairs)
-    links = Links(pairs, rng.normal(0, 1.2, size), rng.exponential(0.1, size), rng.exponential(3, size))
+    links = Votes(pairs, rng.normal(0, 1.2, size), rng.exponential(0.1, size), rng.exponential(3, size))
     return links, rng.integers(1, 9, count)
 
 
 def table(*rows):
     """Each row has two regions, the cycles asked for, and their variance."""
     columns = np.array(rows, float).T
-    return Links(columns[:2].T.astype(np.int64, order="C"), columns[2], columns[3], np.ones(len(rows)))
+    return Votes(columns[:2].T.astype(np.int64, order="C"), columns[2], columns[3], np.ones(len(rows)))
 
 
 both_versions = pytest.mark.parametrize("settle", [compiled, settle], ids=["fast", "reference"])
