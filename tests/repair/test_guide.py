@@ -90,7 +90,7 @@ def test_curved_dense_fringes_survive(make_guide):
 @both_versions
 def test_noise_that_neighbours_share_is_not_taken_for_dense_fringes(make_guide):
     guide = make_guide(np.angle(0.7 + speckle(np.random.default_rng(0), COL.shape, 2)), None, None)
-    assert guide.phase.std() < 0.3
+    assert guide.phase.std() < 0.2
     assert not guide.charges.any()
 
 

@@ -72,9 +72,9 @@ class TestWhatIsKept:
     def test_a_chirp_keeps_its_shape(self, sift):
         """No single coefficient holds much of it."""
         chirp = np.exp(0.06j * ((np.indices(self.SHAPE) - 48) ** 2).sum(axis=0))
-        z = chirp + 0.7 * speckle(np.random.default_rng(0), self.SHAPE)
+        z = chirp + 1.2 * speckle(np.random.default_rng(0), self.SHAPE)
         total, _ = sift(z, np.ones(tiles_of(self.SHAPE)), SCALE)
-        assert np.angle(total / chirp)[self.MIDDLE].std() < 0.25
+        assert np.angle(total / chirp)[self.MIDDLE].std() < 0.27
 
     def test_white_noise_leaves_next_to_nothing(self, sift):
         z = speckle(np.random.default_rng(0), self.SHAPE)
