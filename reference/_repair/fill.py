@@ -6,7 +6,7 @@ from scipy import ndimage
 from ..._definitions.fitted import Fill
 from ..._definitions.repair import FAINT_REACH, PARCEL, SQUARE
 from .._tiled.differences import Floats
-from .squares import Flags, Phasors, by_pixel, square_sums
+from .squares import Flags, Phasors, by_pixel, corner_sums, square_sums
 
 
 def enlarged(values: Phasors, factor: int, shape: tuple[int, ...]) -> Phasors:
@@ -31,9 +31,7 @@ def blurred(z: Phasors, level: Floats, rule: Fill) -> Phasors:
     sums, parcels = square_sums(z, PARCEL), SQUARE // PARCEL
     power = by_pixel(square_sums(abs(z) ** 2, SQUARE), parcels, sums.shape)
     total = pyramid(sums * parcels / (PARCEL * np.sqrt(power) + 1e-18), rule.widening)
-    around = by_pixel(
-        (level[:-1, :-1] + level[:-1, 1:] + level[1:, :-1] + level[1:, 1:]) / 4, parcels, sums.shape
-    )
+    around = by_pixel(corner_sums(level) / 4, parcels, sums.shape)
     total *= rule.amplitude / (abs(total) + 1e-18) + rule.steadying * around * abs(total)
     return enlarged(total, PARCEL // 2, tuple(-(-size // 2) for size in z.shape))
 

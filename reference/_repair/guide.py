@@ -19,7 +19,7 @@ from .._tiled.residues import residues
 from .fill import blurred, faint_signal
 from .speckle import barren_squares, discard_speckle
 from .spectra import from_bins, overlap_and_add, significant, window
-from .squares import Flags, Phasors, by_pixel, ramp, square_sums, steps, twists
+from .squares import Flags, Phasors, by_pixel, corner_sums, ramp, square_sums, steps, twists
 
 
 class Survey(NamedTuple):
@@ -37,9 +37,7 @@ class Survey(NamedTuple):
 
 def tile_sums(values: NDArray[Any], side: int = SQUARE) -> NDArray[Any]:
     """The sum over each wide tile."""
-    sums = np.pad(square_sums(values, side), 1)
-    total: NDArray[Any] = sums[:-1, :-1] + sums[:-1, 1:] + sums[1:, :-1] + sums[1:, 1:]
-    return total
+    return corner_sums(np.pad(square_sums(values, side), 1))
 
 
 def in_tiles(chosen: Flags, shape: tuple[int, ...]) -> Flags:
@@ -124,12 +122,13 @@ def make_guide(
 
     # By the root, since estimated coherence is also low where fringes are dense.
     z = unit * (1 if weights is None else np.sqrt(weights) + LEAST_WEIGHT)
+    share = float(valid.mean())
     amounts, steep, gentle = (
-        np.maximum(noisy, fitted.fill.lent(float(valid.mean())) * at_gaps),
+        np.maximum(noisy, fitted.fill.lent(share) * at_gaps),
         steepness(tiles, fitted.aliasing),
         gentleness(z),
     )
-    scale = fitted.wide.among(float(valid.mean()))
+    scale = fitted.wide.among(share)
     wide, kept = significant(square_sums(z, 2), amounts * (1 - steep) * np.sqrt(gentle), scale)
     missed = np.maximum(noisy * missed_detail(tiles, kept * gentle, fitted.detail), amounts * steep)
     narrow, _ = significant(z, fitted.detail.narrow * between_tiles(missed), fitted.narrow)

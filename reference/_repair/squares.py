@@ -41,3 +41,9 @@ def ramp(values: NDArray[Any], start: float, span: float) -> NDArray[np.float64]
     """0 up to `start`, and 1 from `start + span` on."""
     shares: NDArray[np.float64] = np.clip((values - start) / span, 0, 1)
     return shares
+
+
+def corner_sums(values: NDArray[Any]) -> NDArray[Any]:
+    """Over each 2×2 entries: from squares to the wide tiles over them, or the other way."""
+    total: NDArray[Any] = values[:-1, :-1] + values[:-1, 1:] + values[1:, :-1] + values[1:, 1:]
+    return total

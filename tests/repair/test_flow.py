@@ -143,7 +143,7 @@ def test_cuts_follow_a_chain_of_residues_however_many_cycles_high(cancel, allowa
 
 @both_versions
 def test_cheap_cuts_take_the_shortest_way_rather_than_a_chain(cancel):
-    """Along the chain they would cross 800 edges, as they do where edges are dear."""
+    """The way along the chain is much longer, and only dear cuts take it."""
     chain = dict.fromkeys(range(20, 60, 2), 1) | dict.fromkeys(range(60, 100, 2), -1)
     assert abs(cancel(*in_a_row(chain, (13, 120), 1000))).sum() > 500
     assert abs(cancel(*in_a_row(chain, (13, 120), 10))).sum() < 250
@@ -152,8 +152,7 @@ def test_cheap_cuts_take_the_shortest_way_rather_than_a_chain(cancel):
 @both_versions
 @pytest.mark.parametrize(("cost", "edges"), [(10, 4), (9000, 9)])
 def test_a_cut_pays_more_to_end_at_the_border_of_sound_phase(cancel, cost, edges):
-    charges, costs = in_a_row({20: 1, 29: -1}, (5, 60))
-    assert np.count_nonzero(cancel(charges, np.full_like(costs, cost))) == edges
+    assert np.count_nonzero(cancel(*in_a_row({20: 1, 29: -1}, (5, 60), cost))) == edges
 
 
 @both_versions

@@ -5,11 +5,11 @@ lines.py says what an image and a line are, spectra.py what a frame is, and guid
 
 import numpy as np
 from repair.cells import unsigned
+from repair.guide import SUMS
 from repair.lines import clear, load_phasors, runs_in
 
 from definitions.repair import LEAST_WEIGHT, PARCEL, SQUARE
 
-SUMS = 8
 BINS = SQUARE // 2
 
 
