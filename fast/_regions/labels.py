@@ -26,16 +26,16 @@ def labels(
     """As the reference's `labels`."""
     height, width = phase.shape
     values, strength = packed(phase, phase.dtype.char).reshape(-1), flat_floats(weights)
-    marks, trusted = np.empty(phase.size, np.uint8), np.empty(phase.size, np.uint8)
+    marks, trusted = np.empty(phase.shape, np.uint8), np.empty(phase.shape, np.uint8)
     ends = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.int32)
     smooth = flat_phase(guide.phase)
-    _kernels.mark_tears(values, smooth, strength, width, rule.astray, rule.outlier, marks, ends)
-    _kernels.mark_trusted(marks, flat_floats(guide.evidence), strength, width, ends, rule, trusted)
-    bounds, kinds = runs_of(trusted.reshape(phase.shape))
+    _kernels.mark_tears(values, smooth, strength, rule.astray, rule.outlier, marks, ends)
+    _kernels.mark_trusted(marks, flat_floats(guide.evidence), strength, ends, rule, trusted)
+    bounds, kinds = runs_of(trusted)
     roots, sizes = np.empty(len(kinds), np.int32), np.zeros(len(kinds), np.int32)
-    _kernels.measure_regions(bounds, kinds, marks, width, roots, sizes)
+    _kernels.measure_regions(bounds, kinds, marks.reshape(-1), width, roots, sizes)
     kept = np.flatnonzero(sizes >= min_region)
     numbers, numbered = np.zeros(len(kinds), np.uint32), np.empty(phase.shape, np.uint32)
     numbers[kept[np.argsort(-sizes[kept], kind="stable")]] = np.arange(1, len(kept) + 1)
-    _kernels.write_labels(bounds, numbers[roots], marks, numbered.reshape(-1))
+    _kernels.write_labels(bounds, numbers[roots], marks.reshape(-1), numbered.reshape(-1))
     return numbered

@@ -14,8 +14,12 @@ VALID = 1
 TORN = 2
 ASTRAY = 4
 OUTLIER = 8
+# Two more, in a row's `bits` alone: a tear toward the next pixel, and toward the one above.
+AHEAD = 16
+ABOVE = 32
 
 CYCLE = np.float32(2 * np.pi)
+WINDOW = 2 * DOUBT_REACH + 1
 
 
 def is_tear(guide_p, guide_q, cycles_p, cycles_q):
@@ -37,50 +41,58 @@ def count_cycles(phase, guide, weights, first, astray, outlier, cycles, flags):
             cycles[x] += ZERO if weights[first + x] > ZERO else np.float32(np.nan)
 
 
-# pythran export mark_tears(float32[:], float32[:], float32[:], int, float, float, uint8[:], int32[:, :] order(C))
-# pythran export mark_tears(float64[:], float32[:], float32[:], int, float, float, uint8[:], int32[:, :] order(C))
-def mark_tears(phase, guide, weights, width, astray, outlier, marks, ends):
+def find_tears(guide, first, before, cycles, above, flags, bits):
+    """Pack all that is known of a row's pixels into `bits`, from 1 on. What follows then takes bytes alone."""
+    last = len(flags) - 1
+    # omp simd
+    for x in range(last):
+        flags[x] |= np.int32(AHEAD) * is_tear(
+            guide[first + x], guide[first + x + 1], cycles[x], cycles[x + 1]
+        )
+    # omp simd
+    for x in range(last + 1):
+        tear = is_tear(guide[before + x], guide[first + x], above[x], cycles[x])
+        bits[x + 1] = flags[x] | np.int32(cycles[x] == cycles[x]) | np.int32(ABOVE) * tear
+        above[x] = cycles[x]
+
+
+def flag(bits, chosen):
+    return np.uint8(np.uint8(bits & np.uint8(chosen)) != np.uint8(0))
+
+
+def mark_row(bits, earlier, row, row_above, columns):
+    """From the bits of a row and of the one before. Counts the ends of tears down each column."""
+    # omp simd
+    for x in range(len(row)):
+        own = bits[x + 1]
+        torn = flag(own | bits[x] & np.uint8(AHEAD), AHEAD | ABOVE)
+        row[x] = own & np.uint8(AHEAD - 1) | np.uint8(TORN) * torn
+    # omp simd
+    for x in range(len(row)):
+        row_above[x] |= np.uint8(TORN) * flag(bits[x + 1], ABOVE)
+    # omp simd
+    for x in range(len(row)):
+        odd = flag(bits[x + 1] ^ earlier[x + 1], AHEAD) ^ flag(bits[x + 1] ^ bits[x + 2], ABOVE)
+        columns[x] += odd & bits[x + 1] & bits[x + 2] & earlier[x + 1] & earlier[x + 2]
+    # omp simd
+    for x in range(len(row)):
+        earlier[x + 1] = bits[x + 1]
+
+
+# pythran export mark_tears(float32[:], float32[:], float32[:], float, float, uint8[:, :] order(C), int32[:, :] order(C))
+# pythran export mark_tears(float64[:], float32[:], float32[:], float, float, uint8[:, :] order(C), int32[:, :] order(C))
+def mark_tears(phase, guide, weights, astray, outlier, marks, ends):
     """Fill `marks`, and count in `ends` the cells of each parcel at which a tear ends."""
-    height = len(phase) // width
+    height, width = marks.shape
     near, far = np.float32(astray / (2 * np.pi)), np.float32(outlier / (2 * np.pi))
     cycles, above = np.empty(width, np.float32), np.full(width, np.nan, np.float32)
-    flags, across, across_above = (
-        np.empty(width, np.int32),
-        np.zeros(width + 1, np.int32),
-        np.zeros(width + 1, np.int32),
-    )
-    down, whole, columns = (
-        np.empty(width, np.int32),
-        np.empty(width, np.int32),
-        np.zeros(width + PARCEL, np.int32),
-    )
+    flags, columns = np.empty(width, np.int32), np.zeros(width + PARCEL, np.uint8)
+    bits, earlier = np.zeros(width + 2, np.uint8), np.zeros(width + 2, np.uint8)
     for y in range(height):
         first, before = abs(y * width), abs(max(y - 1, 0) * width)
         count_cycles(phase, guide, weights, first, near, far, cycles, flags)
-        # omp simd
-        for x in range(width - 1):
-            across[x + 1] = is_tear(guide[first + x], guide[first + x + 1], cycles[x], cycles[x + 1])
-        # omp simd
-        for x in range(width):
-            down[x] = is_tear(guide[before + x], guide[first + x], above[x], cycles[x])
-            whole[x] = np.int32(above[x] + cycles[x] == above[x] + cycles[x])
-            flags[x] |= np.int32(cycles[x] == cycles[x]) | np.int32(TORN) * (
-                across[x] | across[x + 1] | down[x]
-            )
-            above[x] = cycles[x]
-        # omp simd
-        for x in range(width - 1):
-            columns[x] += (
-                (across[x + 1] ^ across_above[x + 1] ^ down[x] ^ down[x + 1]) & whole[x] & whole[x + 1]
-            )
-            across_above[x + 1] = across[x + 1]
-        row, row_above = marks[first : first + width], marks[before : before + width]
-        # omp simd
-        for x in range(width):
-            row[x] = flags[x]
-        # omp simd
-        for x in range(width):
-            row_above[x] |= np.uint8(np.int32(TORN) * down[x])
+        find_tears(guide, first, before, cycles, above, flags, bits)
+        mark_row(bits, earlier, marks[y], marks[max(y - 1, 0)], columns)
         if y > 0 and (y % PARCEL == 0 or y == height - 1):
             for j in range(ends.shape[1]):
                 count = 0
@@ -103,8 +115,8 @@ def spread_credit(ends, row, crowding, credit):
             credit[PARCEL * j + x] = left
 
 
-def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, place, clear):
-    """−3 for a pixel that is in doubt or astray, 2 for any other, and 0 if it is invalid."""
+def find_weak(evidence, weights, first, rule, credit, margins, weak):
+    """1 for each pixel of a row that has too little evidence for its weight."""
     least, weakness = np.float32(rule[0] if len(weights) > 0 else rule[2]), np.float32(rule[1])
     if len(evidence) > 0:
         # omp simd
@@ -120,45 +132,53 @@ def vote_row(marks, evidence, weights, first, rule, credit, margins, votes, plac
             margins[x] -= weakness * (np.float32(1) - weights[first + x])
     # omp simd
     for x in range(len(margins)):
-        mark = np.int32(marks[first + x])
-        doubt = np.int32(margins[x] < ZERO) | (mark >> np.int32(1) & np.int32(1))
-        against = doubt | (mark >> np.int32(2) & np.int32(1))
-        votes[place + x] = (mark & np.int32(VALID)) * (np.int32(2) - np.int32(5) * against)
-        clear[x] = mark & np.int32(VALID) & ~doubt
+        weak[x] = np.int32(margins[x] < ZERO)
 
 
-# pythran export mark_trusted(uint8[:], float32[:], float32[:], int, int32[:, :] order(C), (float, float, float, float, float, float), uint8[:])
-def mark_trusted(marks, evidence, weights, width, ends, rule, trusted):
+def vote_row(marks, weak, votes, clear):
+    """−3 for a pixel that is in doubt or astray, 2 for any other, and 0 if it is invalid; modulo 256."""
+    # omp simd
+    for x in range(len(weak)):
+        valid = np.uint8(marks[x] & np.uint8(VALID))
+        against = np.uint8(weak[x] | flag(marks[x], TORN | ASTRAY)) & valid
+        votes[x] = np.uint8(valid + valid) - np.uint8(np.uint8(-against) & np.uint8(5))
+        clear[x] = valid & ~(weak[x] | flag(marks[x], TORN))
+
+
+def slide_down(entering, leaving, columns):
+    # omp simd
+    for x in range(len(entering)):
+        columns[x + DOUBT_REACH] += entering[x] - leaving[x]
+
+
+def count_votes(columns, trusted):
+    """The sums that a window can have, from −147 to 98, all differ modulo 256."""
+    # omp simd
+    for x in range(len(trusted)):
+        total = np.uint8(0)
+        for i in range(WINDOW):
+            total += columns[x + i]
+        trusted[x] &= np.uint8(total <= np.uint8(2 * WINDOW**2))
+
+
+# pythran export mark_trusted(uint8[:, :] order(C), float32[:], float32[:], int32[:, :] order(C), (float, float, float, float, float, float), uint8[:, :] order(C))
+def mark_trusted(marks, evidence, weights, ends, rule, trusted):
     """1 where a pixel is not in doubt, and at most 2/5 of the valid ones within reach vote against it."""
-    height, ring = len(marks) // width, 2 * DOUBT_REACH + 2
+    height, width = marks.shape
     credit, margins = np.empty(width + PARCEL, np.float32), np.empty(width, np.float32)
-    clear = np.empty(width, np.int32)
-    # The votes of the last rows, each at its number modulo `ring`; and their sums down the window.
-    votes, columns = np.zeros(ring * width, np.int16), np.zeros(width + 2 * DOUBT_REACH, np.int16)
+    weak, columns = np.empty(width, np.uint8), np.zeros(width + 2 * DOUBT_REACH, np.uint8)
+    votes = np.zeros((WINDOW + 1, width), np.uint8)  # of the last rows, each at its number modulo theirs
     for y in range(height + DOUBT_REACH):
-        entering, leaving = abs(y % ring * width), abs((y + 1) % ring * width)
         if y >= height:
-            votes[entering : entering + width] = 0
+            votes[y % (WINDOW + 1)] = 0
         else:
             if y % PARCEL == 0:
                 spread_credit(ends, y // PARCEL, rule[3], credit)
-            first = abs(y * width)
-            vote_row(marks, evidence, weights, first, rule, credit, margins, votes, entering, clear)
-            target = trusted[first : first + width]
-            # omp simd
-            for x in range(width):
-                target[x] = clear[x]
-        # omp simd
-        for x in range(width):
-            columns[x + DOUBT_REACH] += votes[entering + x] - votes[leaving + x]
+            find_weak(evidence, weights, abs(y * width), rule, credit, margins, weak)
+            vote_row(marks[y], weak, votes[y % (WINDOW + 1)], trusted[y])
+        slide_down(votes[y % (WINDOW + 1)], votes[(y + 1) % (WINDOW + 1)], columns)
         if y >= DOUBT_REACH:
-            row = trusted[(y - DOUBT_REACH) * width : (y - DOUBT_REACH + 1) * width]
-            # omp simd
-            for x in range(width):
-                total = np.int16(0)
-                for i in range(2 * DOUBT_REACH + 1):
-                    total += columns[x + i]
-                row[x] &= np.uint8(total >= np.int16(0))
+            count_votes(columns, trusted[y - DOUBT_REACH])
 
 
 # pythran export measure_regions(int64[:], uint8[:], uint8[:], int, int32[:], int32[:])
