@@ -2,6 +2,7 @@
 
 `benchmarks/fit.py` refits them. These values come from its descent, on its scenes and some from other
 simulators. Its loss sees little of rare failures, so a few were then moved to where the tests hold too.
+`Slopes` and `narrow.chance` come from scans of one constant at a time, on such scenes and on sharp ridges.
 
 Kernels take these tuples as arguments, so a fit needs no compiling. They unpack them in this order.
 """
@@ -70,6 +71,14 @@ class Fill(NamedTuple):
         return min(1.0, self.bridging * max(1.0, SCATTERED / max(float(valid), 1e-6)) ** 0.5)
 
 
+class Slopes(NamedTuple):
+    """Where a slope may have passed half a cycle a pixel. All are in radians."""
+
+    steep: float  # the least mean size of the differences in a grain
+    bend: float  # the most by which one differs from the next in an area, on average; terrain has more
+    gentle: float  # smaller differences vote on the area's sign
+
+
 class Model(NamedTuple):
     """The terms of an edge's oddness. Its cost falls as exp(−oddness)."""
 
@@ -128,6 +137,7 @@ class Fitted(NamedTuple):
     aliasing: Aliasing
     detail: Detail
     fill: Fill
+    slopes: Slopes
     pricing: Pricing
     leap: Leap
     hopeless: Hopeless
@@ -137,7 +147,7 @@ class Fitted(NamedTuple):
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.3, twist=3.7, texture=5.81, constant=0.993),
     wide=Scale(threshold=3.93, chance=0.0795, floor=1.46),
-    narrow=Scale(threshold=2.97, chance=0.0777, floor=2.4),
+    narrow=Scale(threshold=2.97, chance=0.055, floor=2.4),
     aliasing=Aliasing(lean=0.97, least=0.0777, span=0.0557),
     detail=Detail(
         explained=1.56, shared=2.14, tilt=0.369, least=0.184, span=0.117, narrow=1.38, swamped=0.394
@@ -151,6 +161,7 @@ FITTED = Fitted(
         significance=5.4,
         bridging=0.165,
     ),
+    slopes=Slopes(steep=1.3, bend=0.9, gentle=2.1),
     pricing=Pricing(
         model=Model(
             flatness=0.531, deviation=0.289, abreast=1.91, incoherence=2.62, steepness=0.7, constant=0.289

@@ -47,6 +47,9 @@ DEAREST_HOP = 2**25
 # after that. A charge that is still unmatched follows the tree of the shortest hops.
 ALLOWANCE = 0.25
 REACH = 16
+# Charges seek their matches in this many interleaved sweeps. A single one would push a growing surplus ahead
+# of it, and where residues are crowded its searches would take two to five times as many territories.
+SWEEPS = 13
 # Who owns a cell: nobody, the outside, or a territory.
 FREE = 0
 GROUND = 1

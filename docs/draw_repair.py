@@ -20,7 +20,9 @@ from tilephase.reference import success
 from tilephase.reference._regions.bridging import level_regions
 from tilephase.reference._repair import find_cuts, integrate, make_guide
 from tilephase.reference._repair.pricing import edge_costs
+from tilephase.reference._repair.slopes import follow_slopes
 from tilephase.reference._repair.territories import Territories
+from tilephase.reference._tiled.differences import differences, wrap
 
 SIZE = 2.7, 2.9  # of a panel, in inches
 
@@ -58,6 +60,18 @@ def guide() -> Figure:
     plot.wrapped(RIVER.psi, axes[0], colorbar=False).set_title("Observed")
     plot.wrapped(RIVER.guide.phase, axes[1], colorbar=False).set_title("Guide")
     shades(RIVER.guide.evidence, axes[2], "Evidence", vmin=0, vmax=1)
+    return figure
+
+
+def slopes() -> Figure:
+    figure, axes = panels(1, 3, *SIZE)
+    y, x = np.mgrid[-48:48, -48:48]
+    bowl = wrap(np.random.default_rng(0).normal(-100 * np.exp(-((y / 20) ** 2) - (x / 30) ** 2), 0.4))
+    smooth = make_guide(bowl, None, None)
+    wrapped, cycles = differences(smooth.phase)[1], follow_slopes(smooth, None)[0][1, :-1]
+    plot.wrapped(bowl, axes[0], colorbar=False).set_title("Observed")
+    shades(wrapped, axes[1], "Downward differences", vmin=-5, vmax=5)
+    shades(wrapped + 2 * np.pi * cycles, axes[2], "With their cycles", vmin=-5, vmax=5)
     return figure
 
 
@@ -125,5 +139,5 @@ def bridging() -> Figure:
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "pictures"
     folder.mkdir(parents=True, exist_ok=True)
-    for draw in guide, prices, cuts, levelling, labels, bridging:
+    for draw in guide, slopes, prices, cuts, levelling, labels, bridging:
         save(draw(), folder / f"repair-{draw.__name__}.png")

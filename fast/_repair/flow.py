@@ -9,6 +9,7 @@ from ..._definitions.fitted import FITTED, Fitted
 from ..._definitions.repair import ALLOWANCE, PANEL
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
+from .slopes import follow_slopes
 from .territories import grow_territories
 
 _kernels = kernels("flow")
@@ -28,11 +29,12 @@ def find_cuts(
 
     `grid`, if given, is laid out as kernels/repair/pricing.py says. It gains the prices that the flow needs.
     """
-    territories = grow_territories(guide, valid, weights, bridge, fitted.pricing, grid, panel)
-    if territories is None:
+    if not np.count_nonzero(guide.charges):
         return None
-    cells, charges, grid, hops = territories
-    loads = _kernels.find_loads(hops, charges, fitted.leap, int(allowance * guide.phase.size))
-    added = np.zeros((2, *guide.phase.shape), np.int16)
-    _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))
+    added, left = follow_slopes(guide, None if bridge else valid, fitted.slopes)
+    rest = Guide(guide.phase, guide.evidence, left)
+    if territories := grow_territories(rest, valid, weights, bridge, fitted.pricing, grid, panel):
+        cells, charges, grid, hops = territories
+        loads = _kernels.find_loads(hops, charges, fitted.leap, int(allowance * guide.phase.size))
+        _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))
     return added

@@ -56,6 +56,8 @@ def make_guide(
     if not _kernels.judge_noise(residues, sums.reshape(-1), at_gaps, *rules, noisy, amounts, missed, level):
         return discard_speckle(unfiltered, valid)
 
+    # These come before the frames, whose memory is then free in one piece for the flow to use.
+    guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
     wide = _blank(area // 2)
     kept = add_significant(bins, pitch // 2, SQUARE // 2, amounts, fitted.wide.among(share), wide, workers)
     _fill.add_fill(parcels, sums[1:-1, 1:-1, _POWER].copy(), level, fitted.fill, wide, pitch // 2)
@@ -70,7 +72,6 @@ def make_guide(
         del z
 
     _kernels.flag_blended(noisy, at_gaps, absent, kinds)
-    guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
     parts = image, wide, narrow, noisy, kinds, bridge
     run_parts(
         lambda *span: _blending.blend(*parts, *span, guide.reshape(-1), evidence.reshape(-1)), rows, workers

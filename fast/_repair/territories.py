@@ -34,9 +34,9 @@ def grow_territories(
 ) -> Territories | None:
     """None if there is no residue. `grid`, if given, gains the prices that are needed."""
     height, width = guide.phase.shape
-    cells, charges, bounds = _kernels.list_residues(guide.charges.reshape(-1), width, panel)
-    if len(cells) == 0:
+    if not (count := int(np.count_nonzero(guide.charges))):
         return None
+    cells, charges, bounds = _kernels.list_residues(guide.charges.reshape(-1), count, width, panel)
     image = (
         flat_phase(guide.phase),
         flat_floats(guide.evidence),

@@ -1,4 +1,4 @@
-"""The default route: guide, pricing, flow, integrate. Not in the report."""
+"""The default route: guide, slopes, pricing, flow, integrate. Not in the report."""
 
 from .flow import find_cuts
 from .guide import make_guide

@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import DisjointSet
 
 from ..._definitions.fitted import FITTED, Fitted, Leap
-from ..._definitions.repair import ALLOWANCE, DEAREST_HOP, FIRST_TERRITORY, GROUND, PANEL, REACH
+from ..._definitions.repair import ALLOWANCE, DEAREST_HOP, FIRST_TERRITORY, GROUND, PANEL, REACH, SWEEPS
 from ..._definitions.stages import Guide
 from .._tiled.differences import Integers
 from .pricing import edge_costs
+from .slopes import follow_slopes
 from .squares import Flags
 from .territories import Hop, Territories
 
@@ -39,12 +40,13 @@ class Flow:
         self.loads: Counter[Arc] = Counter()
         self.potentials: Counter[int] = Counter()
         self.prices: dict[Arc, int] = {}
-        self.numbers: dict[int, dict[int, int]] = defaultdict(dict)  # of the hops from each, to break ties
-        for number, ((a, b), moves, toll) in enumerate(hops):
+        self.neighbours: dict[int, list[int]] = defaultdict(list)
+        for (a, b), moves, toll in hops:
             for start, end, sense in (a, b, 1), (b, a, -1):
                 cost = toll + sum(int(costs[*move.edge, int(sense * move.change < 0)]) for move in moves)
                 cost = min(surcharged(cost, b == GROUND, leap), DEAREST_HOP)
-                self.prices[start, end], self.numbers[start][end] = cost * (cost + int(leap.linear)), number
+                self.prices[start, end] = cost * (cost + int(leap.linear))
+                self.neighbours[start].append(end)
 
     def send(self, start: int, end: int, charge: int) -> None:
         self.loads[start, end] += charge
@@ -59,24 +61,25 @@ class Flow:
 
     def search(self, source: int, sign: int, reach: int) -> dict[int, tuple[int, int]]:
         """Dijkstra's: each territory's distance and the one before it, up to a match or `reach` of them."""
-        taken = {source: (0, source)}
-        level, queue = deque([source]), list[tuple[int, int, int, int]]()
+        taken, best = {source: (0, source)}, {source: (0, source)}
+        level, queue = deque([source]), list[tuple[int, int]]()
         while level and len(taken) < reach:
             node = level.popleft()
-            for near, number in self.numbers[node].items():
-                if near not in taken:
-                    distance = taken[node][0] + self.reduced_cost(*(node, near)[::sign])
+            for near in self.neighbours[node]:
+                distance = taken[node][0] + self.reduced_cost(*(node, near)[::sign])
+                if near not in best or distance < best[near][0]:
+                    best[near] = distance, node
                     if distance > taken[node][0]:
-                        heapq.heappush(queue, (distance, number, near, node))
+                        heapq.heappush(queue, (distance, near))
                         continue
-                    taken[near] = distance, node
+                    taken[near] = best[near]
                     level.append(near)
                     if self.matches(near, sign):
                         return taken
             while queue and not level:
-                distance, _, near, before = heapq.heappop(queue)
+                _, near = heapq.heappop(queue)
                 if near not in taken:
-                    taken[near] = distance, before
+                    taken[near] = best[near]
                     level.append(near)
                     if self.matches(near, sign):
                         return taken
@@ -87,7 +90,7 @@ class Flow:
 
     def cancel_nearby(self, allowance: int) -> None:
         """Send each charge in turn along the cheapest path to a match, which may take back earlier loads."""
-        for source in range(FIRST_TERRITORY, len(self.excess)):
+        for source in sorted(range(FIRST_TERRITORY, len(self.excess)), key=lambda number: number % SWEEPS):
             while self.excess[source]:
                 sign = 1 if self.excess[source] > 0 else -1
                 taken = self.search(source, sign, max(allowance, REACH))
@@ -143,8 +146,9 @@ def find_cuts(
     bridge: bool = False,
     fitted: Fitted = FITTED,
 ) -> Integers | None:
-    """`cancel_residues` for a guide, or None if it has no residue."""
+    """`follow_slopes` and then `cancel_residues` for a guide, or None if it has no residue."""
     if not guide.charges.any():
         return None
     valid = np.ones(guide.phase.shape, np.bool_) if valid is None else valid
-    return cancel_residues(guide.charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted)
+    added, charges = follow_slopes(guide, valid | bridge, fitted.slopes)
+    return added + cancel_residues(charges, edge_costs(guide, valid, weights, bridge, fitted.pricing), fitted)

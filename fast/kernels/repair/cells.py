@@ -36,7 +36,8 @@ def reverse(move, width):
 
 def edge_of(move, width):
     """The place of its price in the grid."""
-    return 4 * max(start_of(move), end_of(move, width)) + TOP + (move & 1)
+    reach: int = 1 if move & 1 else width
+    return 4 * unsigned((move >> 2) + (move >> 1 & 1) * reach) + TOP + (move & 1)
 
 
 def change_of(move):
@@ -50,9 +51,10 @@ def round_trip(price):
 
 def one_way(price, move):
     more: int = int(price) >> 16
-    return more if change_of(move) > 0 else round_trip(price) - more
+    return more + (round_trip(price) - 2 * more) * int(change_of(move) < 0)
 
 
 def way_home(grid, cell):
     """The move back toward the residue of the cell's territory."""
-    return cell << 2 | (int(grid[4 * cell + OWNER]) & 3) ^ 2
+    entered: int = int(grid[4 * cell + OWNER]) & 3
+    return cell << 2 | entered ^ 2

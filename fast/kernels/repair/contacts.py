@@ -33,13 +33,14 @@ def note_contact(table, contacts, grid, width, border, touch):
     far: int = 4 * end_of(touch, width)
     a: int = int(grid[near + OWNER]) >> 2
     b: int = int(grid[far + OWNER]) >> 2
-    high: int = max(a, b)
     low: int = min(a, b)
+    high: int = a + b - low
     price: int = int(grid[edge_of(touch, width)])
     length: int = (
         int(grid[near + TRIP]) + int(grid[far + TRIP]) + round_trip(price) + 2 * toll(price, low, border)
     )
-    rank: int = min(length, FARTHEST) << LENGTH_SHIFT | (touch if a > b else reverse(touch, width))
+    downhill: int = touch ^ ((touch ^ reverse(touch, width)) & ((a - b) >> 63))  # reversed if a < b
+    rank: int = min(length, FARTHEST) << LENGTH_SHIFT | downhill
     slot: int = 4 * (a + b) + (low & 3)
     row: int = 4 * int(table[slot])
     while row != 0 and (contacts[row + HIGH] != high or contacts[row + LOW] != low):

@@ -5,6 +5,7 @@ kernel_sources += files(
   'guide.py',
   'integrate.py',
   'phasors.py',
+  'slopes.py',
   'speckle.py',
   'spectra.py',
   'territories.py',

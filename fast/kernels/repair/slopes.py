@@ -1,0 +1,181 @@
+"""Give all differences in a steep area one sign. See reference/_repair/slopes.py.
+
+An `image` is (guide, valid, width, unit): flat arrays, of which `valid` may be empty, and the radians in one
+unit of the guide. An edge is named by its first pixel, and runs downward if `down` is 1, or else rightward.
+`grains` has a flag for each, and a blank one all round.
+"""
+
+import numpy as np
+from repair.cells import unsigned
+from shared.elementary import PI, ZERO, as_turns, smaller
+from shared.wrapping import wrapped_difference
+
+from definitions.slopes import GRAIN, LEAST_AREA, MAJORITY, MOST_TURNED, PROBE
+
+BATCH = 32  # flags that are skipped at once if none is set
+
+
+def magnitude(difference):
+    """Of its wrapped value, if it is less than 3π."""
+    size: np.float32 = abs(difference)
+    return smaller(size, abs(size - (PI + PI)))
+
+
+def measure_steepness(image, y, down, steep, excess):
+    guide, valid, width, unit = image
+    row, onward, scale = unsigned(y * width), unsigned(y * width + (width if down else 1)), np.float32(unit)
+    if len(valid) == 0:
+        # omp simd
+        for x in range(width - 1 + down):
+            excess[x] = (
+                magnitude((np.float32(guide[onward + x]) - np.float32(guide[row + x])) * scale) - steep
+            )
+    else:
+        # omp simd
+        for x in range(width - 1 + down):
+            size = magnitude((np.float32(guide[onward + x]) - np.float32(guide[row + x])) * scale)
+            excess[x] = (size - steep) * np.float32(np.int32(valid[row + x] & valid[onward + x]))
+
+
+def flag_steep(image, down, steep, grains, pitch):
+    height = len(image[0]) // image[2]
+    excess = np.zeros(GRAIN * pitch, np.float32)
+    for y in range(PROBE, height - down, GRAIN):
+        measure_steepness(image, y, down, np.float32(steep), excess)
+        first = unsigned((y // GRAIN + 1) * pitch + 1)
+        # omp simd
+        for j in range(pitch - 2):
+            k = GRAIN * j
+            grains[first + j] = np.int32((excess[k] + excess[k + 1]) + (excess[k + 2] + excess[k + 3]) > ZERO)
+
+
+def take_area(grains, pitch, first, area):
+    """List the flagged grains that are connected to the first, and clear them. Returns how many."""
+    area[0], grains[first] = first, 0
+    count, done = 1, 0
+    while done < count:
+        for side in range(4):
+            near = unsigned(area[done] + (pitch if side & 1 else 1) * ((side & 2) - 1))
+            area[unsigned(count)] = near
+            count += int(grains[near])
+            grains[near] = 0
+        done += 1
+    return count
+
+
+def is_live(valid, edge, stride):
+    end = unsigned(edge + stride)
+    return len(valid) == 0 or valid[edge] & valid[end] != 0
+
+
+def list_edges(image, down, area, count, pitch, first, stop):
+    """The live ones in rows `first` to `stop` of the first `count` grains of `area`."""
+    guide, valid, width, _unit = image
+    height, stride = len(guide) // width, width if down else 1
+    edges, found = np.empty(count * GRAIN * (stop - first), np.int64), 0
+    for place in range(count):
+        top, left = GRAIN * (unsigned(area[place]) // pitch - 1), GRAIN * (unsigned(area[place]) % pitch - 1)
+        for y in range(top + first, min(top + stop, height - down)):
+            for edge in range(y * width + left, y * width + min(left + GRAIN, width - 1 + down)):
+                edges[unsigned(found)] = edge
+                found += int(is_live(valid, unsigned(edge), stride))
+    return edges[:found].copy()
+
+
+def sign_of_area(image, stride, edges, gentle):
+    guide, scale, most = image[0], np.float32(image[3]), np.float32(gentle / (2 * np.pi))
+    rising, falling = 0, 0
+    for edge in edges:
+        turns = as_turns(
+            (np.float32(guide[unsigned(edge + stride)]) - np.float32(guide[unsigned(edge)])) * scale
+        )
+        rising += int(turns > ZERO) & int(turns < most)
+        falling += int(turns < ZERO) & int(turns > -most)
+    return int(rising > MAJORITY * falling) - int(falling > MAJORITY * rising)
+
+
+def is_smooth(image, down, edges, bend):
+    guide, valid, width, unit = image
+    stride, excess = width if down else 1, 0.0
+    for edge in edges:
+        end, beyond = unsigned(edge + stride), unsigned(edge + 2 * stride)
+        if (beyond < len(guide) if down else beyond % width > 0) and is_live(valid, end, stride):
+            change = (
+                np.float32(guide[unsigned(edge)]) - 2 * np.float32(guide[end]) + np.float32(guide[beyond])
+            )
+            excess += 2 * np.pi * abs(as_turns(np.float32(change * unit))) - bend
+    return excess < 0
+
+
+def parallel(added, down, width, edge, steps):
+    """The cycles on the edge that lies so many steps beside this one; none beyond the border."""
+    size = len(added) // 2
+    other = edge + steps * (1 if down else width)
+    inside = 0 <= edge % width + steps < width if down else 0 <= other < size
+    return int(added[down * size + other]) if inside else 0
+
+
+def trace_outline(turned, down, width, charges, added):
+    """The cells with a turned edge on one side only, and their change of charge; and the residues cancelled."""
+    outline, cancelled, size = [(0, 0)], 0, len(added) // 2
+    outline.clear()  # Pythran learns the type of a list from what it first holds
+    for edge in turned:
+        y, x = edge // width, edge % width
+        for side in range(-1, 2, 2):
+            inside = 0 <= x + side < width if down else 0 <= edge + side * width < size
+            if inside and parallel(added, down, width, edge, side) == 0:
+                cell = edge - y - (0 if side > 0 else 1 if down else width - 1)
+                change = int(added[down * size + edge]) * (-side if down else side)
+                outline.append((cell, change))
+                behind = parallel(added, down, width, edge, -side)
+                if behind != 0 and parallel(added, down, width, edge, 2 * side) == 0:  # neither edge is lone
+                    cancelled += abs(int(charges[cell])) - abs(int(charges[cell]) + change)
+    return outline, cancelled
+
+
+def set_cycles(added, down, edges, cycles):
+    for edge in edges:
+        added[down * (len(added) // 2) + edge] = cycles
+
+
+def turn_back(image, down, edges, sign, charges, added):
+    """Give the edges this sign, if that is likely to be right."""
+    guide, width = image[0], image[2]
+    stride = width if down else 1
+    turned = [edge for edge in edges if sign * wrapped_difference(guide[edge], guide[edge + stride]) < 0]
+    set_cycles(added, down, turned, sign)
+    outline, cancelled = trace_outline(turned, down, width, charges, added)
+    if len(turned) < MOST_TURNED * cancelled and 2 * len(turned) < len(edges):
+        for cell, change in outline:
+            charges[cell] += change
+    else:
+        set_cycles(added, down, turned, 0)
+
+
+def follow_area(image, down, area, count, pitch, rule, charges, added):
+    if is_smooth(image, down, list_edges(image, down, area, count, pitch, PROBE, PROBE + 1), rule[1]):
+        edges = list_edges(image, down, area, count, pitch, 0, GRAIN)
+        sign = sign_of_area(image, image[2] if down else 1, edges, rule[2])
+        if sign != 0:
+            turn_back(image, down, edges, sign, charges, added)
+
+
+# pythran export follow_slopes((float32[:], uint8[:], int, float), (float, float, float), int8[:], int16[:])
+# pythran export follow_slopes((float64[:], uint8[:], int, float), (float, float, float), int8[:], int16[:])
+# pythran export follow_slopes((uint8[:], uint8[:], int, float), (float, float, float), int8[:], int16[:])
+def follow_slopes(image, rule, charges, added):
+    """Changes both `charges` and `added`."""
+    width = image[2]
+    pitch = (width + GRAIN - 1) // GRAIN + 2
+    grains = np.zeros(((len(image[0]) // width + GRAIN - 1) // GRAIN + 2) * pitch + BATCH, np.uint8)
+    area = np.empty(len(grains), np.int32)
+    for down in range(2):
+        flag_steep(image, down, rule[0], grains, pitch)
+        for start in range(0, len(grains) - BATCH, BATCH):
+            some = np.uint8(0)
+            for i in range(BATCH):
+                some |= grains[unsigned(start) + i]
+            for grain in range(start, start + BATCH if some else start):
+                count = take_area(grains, pitch, grain, area) if grains[grain] else 0
+                if count >= LEAST_AREA:
+                    follow_area(image, down, area, count, pitch, rule, charges, added)
