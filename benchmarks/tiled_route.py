@@ -5,15 +5,15 @@ ratio, and the clock is the thread's own processor time.
 """
 
 import argparse
-import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from time import thread_time
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from printing import Row, print_table
 from scipy import ndimage
+from timing import Call, median_seconds
 from unwrappers import UNWRAPPERS
 
 import tilephase
@@ -21,30 +21,11 @@ from tilephase import datasets
 from tilephase._definitions.options import GEOMETRIES
 from tilephase.datasets import Scene
 
-Call = Callable[[], Any]
-Row = tuple[str, ...]
-
 TURNS = 7
-TURN_SECONDS = 0.05
 
 
 def ours(phase: NDArray[Any], **options: Any) -> Call:
     return partial(tilephase.unwrap, phase, repair=False, workers=1, **options)
-
-
-def median_seconds(*calls: Call) -> list[float]:
-    """After a warm-up. In each turn a call is repeated until its time is up."""
-    samples: list[list[float]] = [[] for _ in calls]
-    for call in calls:
-        call()
-    for _ in range(TURNS):
-        for call, own in zip(calls, samples, strict=True):
-            marks = [thread_time()]
-            while marks[-1] - marks[0] < TURN_SECONDS:
-                call()
-                marks.append(thread_time())
-            own.append(float(np.median(np.diff(marks))))
-    return [statistics.median(own) for own in samples]
 
 
 def generated() -> Iterator[Row]:
@@ -63,7 +44,7 @@ def generated() -> Iterator[Row]:
         "`tile=16`": ours(psi, tile=16),
         **{f'`geometry="{name}"`': ours(psi, geometry=name) for name in GEOMETRIES if name != "grid"},
     }
-    *times, peer = median_seconds(*calls.values(), UNWRAPPERS["scikit-image"](scene))
+    *times, peer = median_seconds(*calls.values(), UNWRAPPERS["scikit-image"](scene), turns=TURNS)
     yield "InSAR, 1024²", "ns a pixel", "Time / the first row's", "Times as fast as scikit-image on the first"
     for name, time in zip(calls, times, strict=True):
         yield name, f"{time * 1e9 / psi.size:.1f}", f"{time / times[0]:.2f}", f"{peer / time:.0f}"
@@ -76,7 +57,7 @@ def measured(scenes: list[Scene]) -> Iterator[Row]:
         mask = valid if scene.mask is None else valid & scene.mask
         scene = Scene(scene.name, psi, mask=None if mask.all() else mask)
         time, bare, peer = median_seconds(
-            ours(psi, mask=scene.mask), ours(psi), UNWRAPPERS["scikit-image"](scene)
+            ours(psi, mask=scene.mask), ours(psi), UNWRAPPERS["scikit-image"](scene), turns=TURNS
         )
         penalty = "–" if scene.mask is None else f"{time / bare:.2f}"
         yield (
@@ -92,12 +73,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", metavar="FOLDER", help="also time these images; see datasets.load_cases")
     folder = parser.parse_args().cases
-    for table in generated(), *([measured(datasets.load_cases(folder))] if folder else []):
-        for number, row in enumerate(table):
-            print(f"| {' | '.join(row)} |", flush=True)
-            if number == 0:
-                print("|---|" + "---:|" * (len(row) - 1))
-        print()
+    print_table(generated())
+    if folder:
+        print_table(measured(datasets.load_cases(folder)))
 
 
 if __name__ == "__main__":
