@@ -59,4 +59,5 @@ FIRST_TERRITORY = 2
 LEAST_SAMPLE = 24
 
 # A pixel gets no label if more than 2/5 of the valid pixels within this reach are in doubt or astray.
+# The kernel counts these votes in bytes, which allows no more than 3.
 DOUBT_REACH = 3
