@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import fnmatch
 from functools import cache, partial
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 from time import process_time
 from typing import Any, NamedTuple
 
@@ -172,11 +172,12 @@ def small_frames(cases: list[Scene]) -> Iterator[Row]:
         yield scene.name, sides(scene), f"{1e6 * own:.0f}", f"{peer / own:.1f}", f"{peer / tiled:.1f}"
 
 
-def resized(scene: Scene, side: int) -> Scene:
-    """The same content, cropped or mirrored out."""
+def window(scene: Scene, side: int, top: int = 0, left: int = 0) -> Scene:
+    """A square of the scene, which is mirrored out as far as needed."""
 
     def fit(image: NDArray[np.float32]) -> NDArray[np.float32]:
-        return np.pad(image[:side, :side], (0, max(side - len(image), 0)), mode="symmetric")
+        whole = np.pad(image, (0, max(max(top, left) + side - len(image), 0)), mode="symmetric")
+        return whole[top : top + side, left : left + side].copy()
 
     return Scene(
         scene.name, fit(scene.wrapped), coherence=None if scene.coherence is None else fit(scene.coherence)
@@ -190,16 +191,20 @@ def bytes_a_pixel(scene: Scene) -> float:
 
 
 def growth(side: int) -> Iterator[Row]:
+    """Against nine crops, since a single one may lack what is costly in the whole."""
     tenfold = round(side * 10**0.5)
-    yield "Image", f"Cost a pixel, {tenfold}² / {side}²", f"Peak resident bytes a pixel, {tenfold}²"
+    yield (
+        "Image",
+        f"Cost a pixel, {tenfold}² / its {side}² crops",
+        "/ the quickest crop",
+        f"Peak resident bytes a pixel, {tenfold}²",
+    )
     for scene in whole_images():
-        small, large = resized(scene, side), resized(scene, tenfold)
-        small_time, large_time = median_seconds(ours(small), ours(large), turns=3)
-        yield (
-            scene.name,
-            f"{large_time / small_time * (side / tenfold) ** 2:.2f}",
-            f"{bytes_a_pixel(large):.0f}",
-        )
+        large = window(scene, tenfold)
+        crops = (window(large, side, side * i, side * j) for i, j in np.ndindex(3, 3))
+        whole, *parts = median_seconds(ours(large), *map(ours, crops), turns=3)
+        ratios = (whole / part * (side / tenfold) ** 2 for part in (fmean(parts), min(parts)))
+        yield scene.name, *(f"{ratio:.2f}" for ratio in ratios), f"{bytes_a_pixel(large):.0f}"
 
 
 def parsed_arguments() -> argparse.Namespace:
