@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from phases import DTYPES, encoded
 from scipy import ndimage
 
+from tilephase._definitions.stages import Guide
 from tilephase.fast import _repair as fast
+from tilephase.reference import residues
 from tilephase.reference._tiled.differences import differences
 
 both_backends = pytest.mark.parametrize("backend", ["fast", "reference"])
@@ -84,6 +86,10 @@ def degenerate_cases():
         for shape in shapes
         for seed in range(3)
     ]
+
+
+def raw_guide(psi):
+    return Guide(psi, None, residues(psi))
 
 
 def residues_left(guide, added):

@@ -3,14 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from repairs import cases, degenerate_cases, noisy_case, residues_left
+from repairs import cases, degenerate_cases, noisy_case, raw_guide, residues_left
 from scipy.optimize import linprog
 
 from tilephase._definitions.fitted import FITTED
 from tilephase._definitions.repair import ALLOWANCE, GROUND, HIGHEST_COST, PANEL
 from tilephase._definitions.stages import Guide
 from tilephase.fast._repair import find_cuts, make_guide
-from tilephase.reference import residues
 from tilephase.reference._repair.flow import Flow, cancel_residues
 from tilephase.reference._repair.pricing import edge_costs
 from tilephase.reference._repair.territories import Territories
@@ -38,7 +37,7 @@ both_versions = pytest.mark.parametrize("cancel", [compiled, interpreted], ids=[
 
 def assert_flows_agree(case, *limits):
     """The raw phase serves as the guide, for its many residues."""
-    guide = Guide(case.psi, None, residues(case.psi))
+    guide = raw_guide(case.psi)
     costs = edge_costs(guide, case.live, case.weights, False)
     added = compiled(guide.charges, costs, *limits)
     assert_array_equal(added, interpreted(guide.charges, costs, *limits))
@@ -103,7 +102,7 @@ def test_no_residue_is_left(case):
 
 def test_no_residue_is_left_in_noise_across_the_real_panels():
     case = noisy_case(0, (2 * PANEL + 20, 8 * PANEL + 20), noise=30, holes=0.05)
-    guide = Guide(case.psi, None, residues(case.psi))
+    guide = raw_guide(case.psi)
     assert not residues_left(case.psi, find_cuts(guide, *case[1:])).any()
 
 

@@ -5,11 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from phases import DTYPES, encoded
-from repairs import both_backends, cases, degenerate_cases, in_step, residues_left
+from repairs import both_backends, cases, degenerate_cases, in_step, raw_guide, residues_left
 from scipy import ndimage
 
 import tilephase
-from tilephase._definitions.stages import Guide
 from tilephase.datasets._radar import observe
 from tilephase.fast._repair import slopes as fast
 from tilephase.reference import residues
@@ -23,10 +22,6 @@ def bowl(steepest, centre=(50, 60), radii=(24, 30)):
     """Its sides are that many radians a pixel steep, across its lesser radius."""
     squared = ((ROW - centre[0]) / radii[0]) ** 2 + ((COL - centre[1]) / radii[1]) ** 2
     return -steepest * min(radii) / np.sqrt(2 / np.e) * np.exp(-squared)
-
-
-def raw_guide(psi):
-    return Guide(psi, None, residues(psi))
 
 
 def assert_versions_agree(psi, valid):

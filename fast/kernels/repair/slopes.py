@@ -15,6 +15,11 @@ from definitions.slopes import GRAIN, LEAST_AREA, MAJORITY, MOST_TURNED, PROBE
 BATCH = 32  # flags that are skipped at once if none is set
 
 
+def rise(p, q, scale):
+    """From one value of the guide to another, in radians and not wrapped."""
+    return (np.float32(q) - np.float32(p)) * scale
+
+
 def magnitude(difference):
     """Of its wrapped value, if it is less than 3π."""
     size: np.float32 = abs(difference)
@@ -27,13 +32,11 @@ def measure_steepness(image, y, down, steep, excess):
     if len(valid) == 0:
         # omp simd
         for x in range(width - 1 + down):
-            excess[x] = (
-                magnitude((np.float32(guide[onward + x]) - np.float32(guide[row + x])) * scale) - steep
-            )
+            excess[x] = magnitude(rise(guide[row + x], guide[onward + x], scale)) - steep
     else:
         # omp simd
         for x in range(width - 1 + down):
-            size = magnitude((np.float32(guide[onward + x]) - np.float32(guide[row + x])) * scale)
+            size = magnitude(rise(guide[row + x], guide[onward + x], scale))
             excess[x] = (size - steep) * np.float32(np.int32(valid[row + x] & valid[onward + x]))
 
 
@@ -86,9 +89,7 @@ def sign_of_area(image, stride, edges, gentle):
     guide, scale, most = image[0], np.float32(image[3]), np.float32(gentle / (2 * np.pi))
     rising, falling = 0, 0
     for edge in edges:
-        turns = as_turns(
-            (np.float32(guide[unsigned(edge + stride)]) - np.float32(guide[unsigned(edge)])) * scale
-        )
+        turns = as_turns(rise(guide[unsigned(edge)], guide[unsigned(edge + stride)], scale))
         rising += int(turns > ZERO) & int(turns < most)
         falling += int(turns < ZERO) & int(turns > -most)
     return int(rising > MAJORITY * falling) - int(falling > MAJORITY * rising)
@@ -107,12 +108,15 @@ def is_smooth(image, down, edges, bend):
     return excess < 0
 
 
+def has_parallel(down, width, size, edge, steps):
+    return 0 <= edge % width + steps < width if down else 0 <= edge + steps * width < size
+
+
 def parallel(added, down, width, edge, steps):
     """The cycles on the edge that lies so many steps beside this one; none beyond the border."""
     size = len(added) // 2
     other = edge + steps * (1 if down else width)
-    inside = 0 <= edge % width + steps < width if down else 0 <= other < size
-    return int(added[down * size + other]) if inside else 0
+    return int(added[down * size + other]) if has_parallel(down, width, size, edge, steps) else 0
 
 
 def trace_outline(turned, down, width, charges, added):
@@ -120,10 +124,9 @@ def trace_outline(turned, down, width, charges, added):
     outline, cancelled, size = [(0, 0)], 0, len(added) // 2
     outline.clear()  # Pythran learns the type of a list from what it first holds
     for edge in turned:
-        y, x = edge // width, edge % width
+        y = edge // width
         for side in range(-1, 2, 2):
-            inside = 0 <= x + side < width if down else 0 <= edge + side * width < size
-            if inside and parallel(added, down, width, edge, side) == 0:
+            if has_parallel(down, width, size, edge, side) and parallel(added, down, width, edge, side) == 0:
                 cell = edge - y - (0 if side > 0 else 1 if down else width - 1)
                 change = int(added[down * size + edge]) * (-side if down else side)
                 outline.append((cell, change))
