@@ -173,11 +173,11 @@ def small_frames(cases: list[Scene]) -> Iterator[Row]:
 
 
 def window(scene: Scene, side: int, top: int = 0, left: int = 0) -> Scene:
-    """A square of the scene, which is mirrored out as far as needed."""
+    """A square of the scene, mirrored out if it passes the border."""
 
     def fit(image: NDArray[np.float32]) -> NDArray[np.float32]:
-        whole = np.pad(image, (0, max(max(top, left) + side - len(image), 0)), mode="symmetric")
-        return whole[top : top + side, left : left + side].copy()
+        part = image[top : top + side, left : left + side]
+        return np.pad(part, [(0, side - length) for length in part.shape], mode="symmetric")
 
     return Scene(
         scene.name, fit(scene.wrapped), coherence=None if scene.coherence is None else fit(scene.coherence)
