@@ -27,6 +27,7 @@ KINDS: dict[str, Callable[[], datasets.Scene]] = {
     "radar": partial(datasets.radar, 512),
     "radar-filtered": partial(datasets.radar, 512, filtered=True),
     "hologram": partial(datasets.hologram, 512),
+    "ringing": datasets.phantom,
     "speckle": partial(noise, filtered=False),
     "filtered-noise": partial(noise, filtered=True),
     "small-masked": partial(datasets.radar, (60, 100), kind="islands", filtered=True),

@@ -148,6 +148,12 @@ def ford(rng: np.random.Generator, hidden: float = 0.0) -> Example:
     return Example(datasets.Scene("weir" if hidden else "ford", wrapped, truth), pieces, 0.5, True)
 
 
+def flask(seed: int, noise: float) -> Example:
+    scene = datasets.phantom(128, seed, noise=noise)
+    assert scene.truth is not None
+    return Example(scene, np.isfinite(scene.truth), 1.0, True)
+
+
 def plane(rng: np.random.Generator) -> Example:
     """Fringes of any steepness, in heavy noise."""
     y, x = np.indices((128, 128))
@@ -222,5 +228,6 @@ def examples(seed: int) -> Iterator[Example]:
     )
     for _ in range(3):
         yield from (*suburb(rng), *storm(rng), ford(rng), ford(rng, rng.uniform(3, 10)), plane(rng))
+    yield from (flask(3 * seed + number, noise) for number, noise in enumerate((0.002, 0.006, 0.02)))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

@@ -23,6 +23,13 @@ class Noisiness(NamedTuple):
     constant: float
 
 
+class Ringing(NamedTuple):
+    """Beside a sharp edge in MRI, the signal changes sign from pixel to pixel. That is no fringe."""
+
+    least: float  # the sign of it in a tile, times the root of its cells, at which it begins to count
+    span: float  # how much more it takes to count in full
+
+
 class Scale(NamedTuple):
     """What is kept of a tile's spectrum."""
 
@@ -132,6 +139,7 @@ class Labelling(NamedTuple):
 
 class Fitted(NamedTuple):
     noisiness: Noisiness
+    ringing: Ringing
     wide: Scale
     narrow: Scale
     aliasing: Aliasing
@@ -146,6 +154,7 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.3, twist=3.7, texture=5.81, constant=0.993),
+    ringing=Ringing(least=1.98, span=2.56),
     wide=Scale(threshold=3.93, chance=0.0795, floor=1.46),
     narrow=Scale(threshold=2.97, chance=0.055, floor=2.4),
     aliasing=Aliasing(lean=0.97, least=0.0777, span=0.0557),

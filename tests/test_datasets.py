@@ -38,6 +38,20 @@ def test_without_noise_the_observation_is_the_wrapped_truth(generate):
     assert np.abs(error if scene.mask is None else error[scene.mask]).max() < 1e-5
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (2, 2), (67, 31)])
+def test_a_phantom_may_have_any_shape(shape):
+    scene = datasets.phantom(shape)
+    assert scene.wrapped.shape == scene.truth.shape == shape
+    assert np.abs(scene.wrapped).max() <= np.float32(np.pi)
+
+
+def test_a_phantom_shows_its_truth_inside_and_rings_outside():
+    scene = datasets.phantom((96, 127), noise=0.0)
+    inside = np.isfinite(scene.truth)
+    assert np.median(abs(principal(scene.wrapped - scene.truth)[inside])) < 0.01
+    assert np.median(abs(principal(np.diff(scene.wrapped[48, ~inside[48]])))) > 3
+
+
 @pytest.mark.parametrize("kind", ["peaks", "zernike", "ramp"])
 @pytest.mark.parametrize("shape", [5, (200, 17)])
 def test_smooth_surfaces_are_not_aliased(kind, shape):

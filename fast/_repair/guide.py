@@ -21,7 +21,7 @@ _phasors = kernels("phasors")
 _fill = kernels("fill")
 _blending = kernels("blend")
 
-_SUMS, _POWER = 8, 6  # for each square; the kernel names them
+_SUMS, _POWER, _VERDICTS = 10, 8, 5  # for each square and tile; the kernel names them
 
 
 def make_guide(
@@ -50,11 +50,12 @@ def make_guide(
     bins, sums = _blank(area // 2), np.zeros((*squares, _SUMS), np.float32)
     parcels = np.zeros((-(-height // PARCEL), -(-width // PARCEL)), np.complex64)
     run_parts(lambda *span: _phasors.survey(image, examined, *span, bins, sums, parcels), rows, workers)
-    noisy, amounts, missed, level = np.zeros((4, *tiles), np.float32)
+    verdicts = np.zeros((_VERDICTS, *tiles), np.float32)
     share = 1.0 if valid is None else np.count_nonzero(valid) / valid.size
-    rules = fitted.noisiness, fitted.aliasing, fitted.fill.lent(share), fitted.fill.tilt
-    if not _kernels.judge_noise(residues, sums.reshape(-1), at_gaps, *rules, noisy, amounts, missed, level):
+    rules = fitted.noisiness, fitted.ringing, fitted.aliasing, fitted.fill.lent(share), fitted.fill.tilt
+    if not _kernels.judge_noise(residues, sums.reshape(-1), at_gaps, *rules, verdicts):
         return discard_speckle(unfiltered, valid)
+    noisy, amounts, level = verdicts[0], verdicts[1], verdicts[2]
 
     # These come before the frames, whose memory is then free in one piece for the flow to use.
     guide, evidence = np.empty(psi.shape, np.float32), np.empty(psi.shape, np.float32)
@@ -63,9 +64,7 @@ def make_guide(
     _fill.add_fill(parcels, sums[1:-1, 1:-1, _POWER].copy(), level, fitted.fill, wide, pitch // 2)
     kinds, amounts = np.zeros((3, *squares), bool), np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     narrow = NO_FLOATS
-    if _kernels.judge_detail(
-        residues, sums.reshape(-1), kept, fitted.detail, noisy, missed, amounts, kinds[1]
-    ):
+    if _kernels.judge_detail(residues, sums.reshape(-1), kept, fitted.detail, verdicts, amounts, kinds[1]):
         z, narrow = aligned_empty(2 * area), aligned_empty(2 * area)
         _phasors.frame_details(image, kinds[1], z, narrow)
         add_significant(z, pitch, SQUARE, amounts, fitted.narrow, narrow, workers)

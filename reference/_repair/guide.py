@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED, Aliasing, Detail, Fitted, Noisiness
+from ..._definitions.fitted import FITTED, Aliasing, Detail, Fitted, Noisiness, Ringing
 from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
@@ -33,6 +33,8 @@ class Survey(NamedTuple):
     """The mean cosine of the mixed second difference."""
     steps: Phasors
     """The mean steps, rightward and downward."""
+    doubled: Floats
+    """The mean cosines of twice their angles, which a change of sign leaves as they are."""
 
 
 def tile_sums(values: NDArray[Any], side: int = SQUARE) -> NDArray[Any]:
@@ -51,8 +53,9 @@ def survey(psi: Phase, z: Phasors) -> Survey:
     count = tile_sums(np.pad(residues(psi) != 0, (0, 1)) & (twist != 0))
     counted = (twist != 0) & (np.indices(z.shape) % SQUARE < SQUARE - 1).all(axis=0)
     cells = np.maximum(tile_sums(counted), 1)
-    right, down, twist = (tile_sums(part * counted) / cells for part in (steps(z, 1), steps(z, 0), twist))
-    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, twist.real, np.array([right, down]))
+    right, down = steps(z, 1), steps(z, 0)
+    means = np.array([tile_sums(part * counted) / cells for part in (twist, right, down, right**2, down**2)])
+    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, means[0].real, means[1:3], means[3:].real)
 
 
 def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
@@ -67,6 +70,12 @@ def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
         + weight_of.constant
     )
     return np.where(tiles.residues >= LEAST_RESIDUES, ramp(score, 0, 1), 0)
+
+
+def ringing(tiles: Survey, rule: Ringing) -> Floats:
+    """From 0 to 1. Noise shortens doubled steps more than single ones; changes of sign do the opposite."""
+    sign = (tiles.doubled - abs(tiles.steps)).max(axis=0) * np.sqrt(tiles.cells)
+    return np.where(tiles.residues >= LEAST_RESIDUES, ramp(sign, rule.least, rule.span), 0)
 
 
 def steepness(tiles: Survey, rule: Aliasing) -> Floats:
@@ -115,7 +124,8 @@ def make_guide(
     valid = np.ones(psi.shape, np.bool_) if valid is None else valid
     unit = valid * np.exp(1j * radians(psi))
     tiles = survey(psi, unit)
-    noisy = noisiness(tiles, fitted.noisiness)
+    rings = ringing(tiles, fitted.ringing)
+    noisy = np.maximum(noisiness(tiles, fitted.noisiness), rings)
     at_gaps = bridge & (tile_sums(valid) > 0) & (tile_sums(~valid) > 0)
     if not (noisy.any() or at_gaps.any()):
         return discard_speckle(Guide(psi, None, residues(psi)), valid)
@@ -131,6 +141,7 @@ def make_guide(
     scale = fitted.wide.among(share)
     wide, kept = significant(square_sums(z, 2), amounts * (1 - steep) * np.sqrt(gentle), scale)
     missed = np.maximum(noisy * missed_detail(tiles, kept * gentle, fitted.detail), amounts * steep)
+    missed *= 1 - ndimage.maximum_filter(rings, 3)  # ringing alone, further out, looks like steep fringes
     narrow, _ = significant(z, fitted.detail.narrow * between_tiles(missed), fitted.narrow)
     raw = 1 - overlap_and_add(noisy[..., None, None] * window(2 * SQUARE) ** 2, z.shape)
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)

@@ -109,6 +109,15 @@ def test_two_shores_share_a_label_only_if_in_step(hidden, width, grain):
             assert in_step(result.phase, truth, banks & (result.labels == label)) > 0.99
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_flask_keeps_its_label_beside_its_ringing(seed):
+    scene = datasets.phantom(128, seed)
+    flask, result = np.isfinite(scene.truth), tilephase.analyze(scene.wrapped)
+    assert in_step(result.phase, scene.truth, flask) > 0.995
+    assert (result.labels[flask] == 1).mean() > 0.9
+    assert (result.labels[~flask] > 0).mean() < 0.02
+
+
 def test_a_tear_in_another_programs_result_splits_its_label():
     phase = ramp((60, 100))
     assert (label_unwrapped(phase) == 1).all()

@@ -3,7 +3,7 @@ import pytest
 from calls import wrap
 from hypothesis import given
 from numpy.testing import assert_array_equal
-from repairs import cases, degenerate_cases, noisy_case, speckle
+from repairs import Case, cases, degenerate_cases, noisy_case, speckle
 
 from tilephase import datasets
 from tilephase.fast._repair import guide as fast
@@ -48,6 +48,12 @@ def test_fast_equals_reference_deep_inside_a_gap():
     assert_guides_agree(case._replace(psi=case.psi * valid, valid=valid))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_fast_equals_reference_where_a_rim_rings(seed):
+    psi = datasets.phantom((90, 120), seed, noise=0.004 * seed).wrapped
+    assert_guides_agree(Case(psi, None, None, False))
+
+
 def test_threads_change_nothing():
     case = noisy_case(0, (150, 60), holes=0.2, weighted=True, bridge=True)
     for alone, shared in zip(fast.make_guide(*case), fast.make_guide(*case, workers=3), strict=True):
@@ -75,6 +81,21 @@ def test_noise_on_steep_fringes_is_taken_out(make_guide):
     guide = make_guide(wrap(truth + np.random.default_rng(0).normal(size=COL.shape)), None, None)
     assert wrap(guide.phase - truth).std() < 0.3
     assert not guide.charges.any()
+
+
+@both_versions
+@pytest.mark.parametrize("slope", [2.8, 3.0])
+def test_fringes_of_nearly_half_a_cycle_are_not_taken_for_ringing(make_guide, slope):
+    truth = slope * COL
+    guide = make_guide(wrap(np.random.default_rng(0).normal(truth, 0.4)), None, None)
+    assert wrap(guide.phase - truth).std() < 0.2
+
+
+@both_versions
+@pytest.mark.parametrize("seed", range(3))
+def test_ringing_is_taken_out(make_guide, seed):
+    psi = datasets.phantom(128, seed).wrapped
+    assert np.count_nonzero(make_guide(psi, None, None).charges) < 0.15 * np.count_nonzero(residues(psi))
 
 
 @both_versions

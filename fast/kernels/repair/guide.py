@@ -15,9 +15,17 @@ CELLS = 0
 TWIST = 1
 RIGHT = 2  # real, then imaginary
 DOWN = 4
-POWER = 6
-BINNED_POWER = 7
-SUMS = 8
+SQUARED = 6  # the squares of those two real parts
+POWER = 8
+BINNED_POWER = 9
+SUMS = 10
+
+# The verdicts on a wide tile.
+NOISY = 0
+WIDE = 1  # its amount
+LEVEL = 2  # its noisiness, if it is level
+MISSED = 3  # the amount that it leaves to narrow tiles
+RINGING = 4
 
 
 def add_row(columns, squares, row):
@@ -94,6 +102,12 @@ def gentleness(means):
     return means[BINNED_POWER] / (4 * means[POWER] + 1e-20)
 
 
+def ringing_of(means, rule):
+    right = 2 * means[SQUARED] - 1 - np.sqrt(means[RIGHT] ** 2 + means[RIGHT + 1] ** 2)
+    down = 2 * means[SQUARED + 1] - 1 - np.sqrt(means[DOWN] ** 2 + means[DOWN + 1] ** 2)
+    return ramp(max(right, down) * np.sqrt(means[CELLS]) * (SQUARE / (SQUARE - 1)), rule[0], rule[1])
+
+
 def steepness(means, aliasing):
     lean, least, span = aliasing
     right = lean * abs(means[RIGHT + 1]) - means[RIGHT]
@@ -112,29 +126,29 @@ def levelness(means, tilt):
     return 1 - ramp(float(slope), 0.0, tilt)
 
 
-# pythran export judge_noise(int32[:, :] order(C), float32[:], bool[:, :] order(C), (float, float, float, float), (float, float, float), float, float, float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C))
-def judge_noise(residues, sums, at_gaps, weight_of, aliasing, bridging, tilt, noisy, wide, steep, level):
-    """Each wide tile's noisiness, its amount, the amount that it is too steep for, and its noisiness if level.
-
-    Returns whether any is set.
-    """
+# pythran export judge_noise(int32[:, :] order(C), float32[:], bool[:, :] order(C), (float, float, float, float), (float, float), (float, float, float), float, float, float32[:, :, :] order(C))
+def judge_noise(residues, sums, at_gaps, weight_of, ringing, aliasing, bridging, tilt, verdicts):
+    """Fill in the verdicts on the wide tiles. Returns whether any is set."""
     of_residues, of_twist, of_texture, constant = weight_of
     found, means = False, np.empty(SUMS, np.float32)
-    for i in range(noisy.shape[0]):
-        for j in range(noisy.shape[1]):
+    for i in range(at_gaps.shape[0]):
+        for j in range(at_gaps.shape[1]):
             count, share = int(tile_sum(residues, i, j)), 0.0
             if count >= LEAST_RESIDUES or at_gaps[i, j]:
                 take_means(sums, i, j, residues.shape[1], means)
+            if count >= LEAST_RESIDUES:
                 texture = means[TWIST] - product_of_steps(means)
                 score = of_residues * np.sqrt(crowding_of(count, means)) - of_twist * means[TWIST]
-                share = ramp(score - of_texture * texture + constant, 0.0, 1.0) * int(count >= LEAST_RESIDUES)
+                rings = ringing_of(means, ringing)
+                share = max(ramp(score - of_texture * texture + constant, 0.0, 1.0), rings)
+                verdicts[RINGING, i, j] = rings
             amount = max(share, bridging if at_gaps[i, j] else 0.0)
             if amount > 0:
                 too_steep = steepness(means, aliasing)
-                noisy[i, j] = share
-                wide[i, j] = amount * (1 - too_steep) * np.sqrt(gentleness(means))
-                steep[i, j] = amount * too_steep
-                level[i, j] = share * levelness(means, tilt)
+                verdicts[NOISY, i, j] = share
+                verdicts[WIDE, i, j] = amount * (1 - too_steep) * np.sqrt(gentleness(means))
+                verdicts[MISSED, i, j] = amount * too_steep
+                verdicts[LEVEL, i, j] = share * levelness(means, tilt)
                 found = True
     return found
 
@@ -149,12 +163,18 @@ def flag_blended(noisy, at_gaps, absent, kinds):
             kinds[2, i + 1, j + 1] = blended and tile_sum(noisy, i, j) < 4
 
 
-# pythran export judge_detail(int32[:, :] order(C), float32[:], float32[:, :] order(C), (float, float, float, float, float, float, float), float32[:, :] order(C), float32[:, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
-def judge_detail(residues, sums, kept, detail, noisy, missed, amounts, detailed):
-    """Fill in the amounts of the narrow tiles, and flag the squares under them. Returns if there are any.
+def ringing_around(verdicts, i, j):
+    most = 0.0
+    for v in range(max(i - 1, 0), min(i + 2, verdicts.shape[1])):
+        for u in range(max(j - 1, 0), min(j + 2, verdicts.shape[2])):
+            most = max(most, float(verdicts[RINGING, v, u]))
+    return most
 
-    `missed` starts as the amounts that wide tiles are too steep for.
-    """
+
+# pythran export judge_detail(int32[:, :] order(C), float32[:], float32[:, :] order(C), (float, float, float, float, float, float, float), float32[:, :, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
+def judge_detail(residues, sums, kept, detail, verdicts, amounts, detailed):
+    """Fill in the amounts of the narrow tiles, and flag the squares under them. Returns if there are any."""
+    noisy, missed = verdicts[NOISY], verdicts[MISSED]
     explained, shared, tilt, least, span, narrow, swamped = detail
     found, means = False, np.empty(SUMS, np.float32)
     for i in range(noisy.shape[0]):
@@ -165,6 +185,8 @@ def judge_detail(residues, sums, kept, detail, noisy, missed, amounts, detailed)
                 excess = means[TWIST] - max(explained * (kept[i, j] * gentleness(means)) ** 2, of_noise)
                 room = 1 - ramp(crowding_of(int(tile_sum(residues, i, j)), means), swamped, swamped / 2)
                 missed[i, j] = max(float(missed[i, j]), noisy[i, j] * ramp(excess, least, span) * room)
+            if missed[i, j] > 0:
+                missed[i, j] *= 1 - ringing_around(verdicts, i, j)
             if missed[i, j] > 0:
                 detailed[i, j] = detailed[i, j + 1] = detailed[i + 1, j] = detailed[i + 1, j + 1] = True
                 found = True

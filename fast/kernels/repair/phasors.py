@@ -5,7 +5,7 @@ lines.py says what an image and a line are, spectra.py what a frame is, and guid
 
 import numpy as np
 from repair.cells import unsigned
-from repair.guide import SUMS
+from repair.guide import BINNED_POWER, POWER, SUMS
 from repair.lines import clear, load_phasors, runs_in
 
 from definitions.repair import LEAST_WEIGHT, PARCEL, SQUARE
@@ -49,13 +49,16 @@ def add_cells(lines, upper, lower, step, count, columns):
         imag: np.float32 = d * a - c * b
         other_real: np.float32 = g * e + h * f
         other_imag: np.float32 = h * e - g * f
+        down: np.float32 = e * a + f * b
         whole: np.float32 = (real * real + imag * imag) * (other_real * other_real + other_imag * other_imag)
         columns[x] += whole
         columns[apart + x] += real * other_real + imag * other_imag
         columns[2 * apart + x] += whole * real
         columns[3 * apart + x] += whole * imag
-        columns[4 * apart + x] += whole * (e * a + f * b)
+        columns[4 * apart + x] += whole * down
         columns[5 * apart + x] += whole * (f * a - e * b)
+        columns[6 * apart + x] += whole * real * real
+        columns[7 * apart + x] += whole * down * down
 
 
 def add_bins(lines, line, step, count, frame, corner, columns):
@@ -69,7 +72,7 @@ def add_bins(lines, line, step, count, frame, corner, columns):
         d = lines[first + apart + 2 * x + 1]
         frame[target + x] += a + b
         frame[target + gap + x] += c + d
-        columns[6 * apart + x] += (a * a + b * b) + (c * c + d * d)
+        columns[POWER * apart + x] += (a * a + b * b) + (c * c + d * d)
 
 
 def sum_bins(frame, corner, pitch, step, count, columns):
@@ -81,7 +84,7 @@ def sum_bins(frame, corner, pitch, step, count, columns):
         for x in range(count >> 1):
             real = frame[source + x]
             imag = frame[source + gap + x]
-            columns[7 * apart + x] += real * real + imag * imag
+            columns[BINNED_POWER * apart + x] += real * real + imag * imag
             columns[target + x] += real
             columns[target + apart + x] += imag
 
@@ -98,8 +101,8 @@ def total_squares(columns, step, i, left, count, sums, parcels):
         j = left // SQUARE + k
         for part in range(min(SUMS, sums.shape[2]) - 2):
             sums[i + 1, j + 1, part] = total(columns, part * step + SQUARE * k, SQUARE - 1)
-        sums[i + 1, j + 1, 6] = total(columns, 6 * step + BINS * k, BINS)
-        sums[i + 1, j + 1, 7] = total(columns, 7 * step + BINS * k, BINS)
+        sums[i + 1, j + 1, POWER] = total(columns, POWER * step + BINS * k, BINS)
+        sums[i + 1, j + 1, BINNED_POWER] = total(columns, BINNED_POWER * step + BINS * k, BINS)
         for v in range(min(2, parcels.shape[0] - 2 * i)):
             for u in range(min(2, parcels.shape[1] - 2 * j)):
                 place = (SUMS + 2 * v) * step + BINS * k + 4 * u

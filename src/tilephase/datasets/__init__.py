@@ -9,7 +9,7 @@ Every generator takes a shape (one side, or rows and columns) and a seed, and re
 
 from ._cases import load_cases
 from ._corpus import corpus
-from ._generators import hologram, insar, mri, photograph, surface
+from ._generators import hologram, insar, mri, phantom, photograph, surface
 from ._radar import radar
 from ._scene import Scene
 from ._volumes import mri_volume
@@ -22,6 +22,7 @@ __all__ = [
     "load_cases",
     "mri",
     "mri_volume",
+    "phantom",
     "photograph",
     "radar",
     "surface",

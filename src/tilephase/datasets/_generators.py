@@ -5,10 +5,10 @@ import operator
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from .._extras import require
-from ._fields import Field, Shape, coordinates, phase_noise, swell, turbulence, wrap
+from ._fields import Field, Shape, complex_noise, coordinates, phase_noise, swell, turbulence, wrap
 from ._scene import Scene
 
 
@@ -130,6 +130,30 @@ def mri(shape: int | Shape = 128, seed: int = 0, *, echo_time: float = 20.0, noi
     truth = 2 * np.pi * hertz * echo_time / 1000
     signal_to_noise = head * np.exp(-echo_time / 30) / max(_checked_noise(noise), 1e-9)
     return Scene("mri", wrap(truth + phase_noise(rng, signal_to_noise)), truth, mask=head)
+
+
+def phantom(shape: int | Shape = 128, seed: int = 0, *, noise: float = 0.005) -> Scene:
+    """An unmasked MRI slice of a flask. Its sharp rim rings: the phase around it flips from pixel to pixel.
+
+    `truth` is NaN outside the flask.
+
+    Parameters
+    ----------
+    shape : int or (int, int)
+    seed : int
+    noise : float
+        Amplitude of the receiver's noise, relative to the signal. Above about 0.03 it drowns the ringing.
+    """
+    rng, shape, finer = np.random.default_rng(seed), _checked_shape(shape), 4
+    fine = finer * shape[0], finer * shape[1]
+    y, x = (axis / rng.uniform(0.65, 0.85) for axis in coordinates(fine))
+    flask, bubble = np.hypot(y, x) < 1, np.exp(2j * np.pi * rng.random())
+    steep = rng.choice([-0.23, 0.23]) * min(shape) / (1 + (abs(x + 1j * y - bubble) / 0.33) ** 2) ** 1.5
+    truth = 2 * swell(rng, fine, spacing=60 * finer) + steep
+    acquired = np.ix_(*(fft.ifftshift(np.arange(side) - side // 2) for side in shape))
+    signal = fft.ifft2(fft.fft2(flask * np.exp(1j * truth))[acquired]) / finer**2
+    wrapped = np.angle(signal + _checked_noise(noise) * complex_noise(rng, shape)).astype(np.float32)
+    return Scene("phantom", wrapped, np.where(flask, truth, np.nan)[::finer, ::finer].copy())
 
 
 def _peaks(rng: np.random.Generator, shape: Shape) -> Field:
