@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.build import kernels
-from .._runtime.runs import runs_of
 
 _kernels = kernels("anchoring")
 
@@ -22,10 +21,8 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(cls, flags: Flags) -> "Runs":
-        bounds, kinds = runs_of(flags)
-        roots = np.empty(len(kinds), np.int32)
-        _kernels.find_roots(bounds, kinds, flags.shape[1], roots)
-        return cls(bounds, kinds, roots)
+        bounds, kinds, roots = _kernels.find_regions(flags.ravel().view(np.uint8), flags.shape[1])
+        return cls(bounds, kinds.view(np.bool_), roots)
 
     def means(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each run, over all that it is connected to."""
@@ -40,8 +37,6 @@ class Runs(NamedTuple):
 def anchor(psi: NDArray[Any], phase: NDArray[Any], valid: Flags | None, bridge: bool) -> None:
     """In place. `psi` is in radians. With `bridge`, all is one island."""
     if valid is None or bridge:
-        bounds, firsts = np.array([0, phase.size]), np.array([0 if valid is None else valid.argmax()])
+        _kernels.anchor_whole(psi.reshape(-1), phase.reshape(-1), 0 if valid is None else int(valid.argmax()))
     else:
-        bounds, _, roots = Runs.of(valid)
-        firsts = bounds[roots]
-    _kernels.anchor_runs(psi.reshape(-1), phase.reshape(-1), bounds, firsts)
+        _kernels.anchor_each(psi.reshape(-1), phase.reshape(-1), valid.ravel().view(np.uint8), valid.shape[1])

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from .._runtime.build import kernels
 from .._runtime.layout import Layout
-from .._runtime.runs import runs_of
 
 _kernels = kernels("islands")
 
@@ -63,7 +62,8 @@ class Sets(NamedTuple):
 
 
 def connected_sets(flat: NDArray[Any], layout: Layout, periodic: Sequence[int] = ()) -> Sets:
-    bounds, kinds, parents, rises = forest = Forest.of(*runs_of(flat.reshape(-1, layout.shape[-1])))
+    pixels = flat.view(np.uint8) if flat.dtype == np.bool_ else flat.astype(np.int32, copy=False)
+    bounds, kinds, parents, rises = forest = Forest.of(*_kernels.list_runs(pixels, layout.shape[-1]))
     for axis, (stride, place) in enumerate(zip(layout.strides, layout.places, strict=True)):
         side = layout.shape[place]
         if place == len(layout.shape) - 1:

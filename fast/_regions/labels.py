@@ -11,7 +11,6 @@ from ..._definitions.stages import Guide
 from .._repair.flat import flat_floats, flat_phase
 from .._runtime.build import kernels
 from .._runtime.inputs import packed
-from .._runtime.runs import runs_of
 
 _kernels = kernels("labels")
 
@@ -31,11 +30,6 @@ def labels(
     smooth = flat_phase(guide.phase)
     _kernels.mark_tears(values, smooth, strength, rule.astray, rule.outlier, marks, ends)
     _kernels.mark_trusted(marks, flat_floats(guide.evidence), strength, ends, rule, trusted)
-    bounds, kinds = runs_of(trusted)
-    roots, sizes = np.empty(len(kinds), np.int32), np.zeros(len(kinds), np.int32)
-    _kernels.measure_regions(bounds, kinds, marks.reshape(-1), width, roots, sizes)
-    kept = np.flatnonzero(sizes >= min_region)
-    numbers, numbered = np.zeros(len(kinds), np.uint32), np.empty(phase.shape, np.uint32)
-    numbers[kept[np.argsort(-sizes[kept], kind="stable")]] = np.arange(1, len(kept) + 1)
-    _kernels.write_labels(bounds, numbers[roots], marks.reshape(-1), numbered.reshape(-1))
+    numbered, least = np.empty(phase.shape, np.uint32), int(min(min_region, phase.size + 1))
+    _kernels.write_labels(trusted.ravel(), marks.ravel(), width, least, numbered.ravel())
     return numbered

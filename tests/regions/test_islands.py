@@ -37,6 +37,12 @@ def test_islands_borders_and_ranks(rng, shape):
     assert_array_equal(*(stages.ranked(islands, 2) for stages in both("islands")))
 
 
+@given(SEEDS, st.integers(1, 150), st.sampled_from([0.01, 0.5, 0.99]))
+def test_islands_in_long_rows_of_few_runs_or_many(rng, width, share):
+    valid = rng.random((40, width)) < share
+    assert_array_equal(both("islands")[0].islands_of(valid)[0], ndimage.label(valid)[0])
+
+
 @given(SEEDS, st.integers(2, 12), st.integers(0, 80))
 def test_levelling(rng, count, votes):
     columns = [*rng.integers(0, count, (2, votes)), rng.integers(-2, 3, votes), rng.integers(1, 9, votes)]

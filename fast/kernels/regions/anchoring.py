@@ -2,14 +2,14 @@
 
 import numpy as np
 from shared.elementary import nearest_whole
-from shared.runs import join_alike
+from shared.runs import connected_runs
 
 from definitions.repair import PARCEL
 
 
-# pythran export find_roots(int64[:], bool[:], int, int32[:])
-def find_roots(bounds, flags, width, roots):
-    join_alike(bounds, flags, width, roots)
+# pythran export find_regions(uint8[:], int)
+def find_regions(flags, width):
+    return connected_runs(flags, width)
 
 
 def shift_span(psi, phase, start, stop, shift):
@@ -38,11 +38,26 @@ def shift_runs(psi, phase, width, bounds, shifts, loose, by_parcel):
             )
 
 
-# pythran export anchor_runs(float32[:], float32[:], int64[:], int64[:])
-# pythran export anchor_runs(float64[:], float64[:], int64[:], int64[:])
-def anchor_runs(psi, phase, bounds, firsts):
-    """Shift each run by what gives its pixel in `firsts` its wrapped value, unless that is NaN."""
-    shifts = [np.rint((psi[first] - phase[first]) / (2 * np.pi)) for first in firsts]
-    for run in range(len(firsts)):
-        if shifts[run] == shifts[run]:
-            shift_span(psi, phase, bounds[run], bounds[run + 1], int(shifts[run]))
+def cycles_to_wrapped(psi, phase, pixel):
+    cycles = np.rint((psi[pixel] - phase[pixel]) / (2 * np.pi))
+    return int(cycles) if cycles == cycles else 0
+
+
+# pythran export anchor_whole(float32[:], float32[:], int)
+# pythran export anchor_whole(float64[:], float64[:], int)
+def anchor_whole(psi, phase, pixel):
+    """Shift all by what gives this pixel its wrapped value, unless that is NaN."""
+    shift_span(psi, phase, 0, len(phase), cycles_to_wrapped(psi, phase, pixel))
+
+
+# pythran export anchor_each(float32[:], float32[:], uint8[:], int)
+# pythran export anchor_each(float64[:], float64[:], uint8[:], int)
+def anchor_each(psi, phase, valid, width):
+    """The same for each island and its first pixel."""
+    bounds, flags, roots = connected_runs(valid, width)
+    shifts = np.zeros(len(roots), np.int64)
+    for run in range(len(roots)):
+        if flags[run]:
+            if roots[run] == run:
+                shifts[run] = cycles_to_wrapped(psi, phase, bounds[run])
+            shift_span(psi, phase, bounds[run], bounds[run + 1], shifts[roots[run]])

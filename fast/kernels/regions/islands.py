@@ -2,7 +2,13 @@
 
 import numpy as np
 from shared.numbering import callers_index
-from shared.runs import contacts, unite
+from shared.runs import contacts, find_runs, unite
+
+
+# pythran export list_runs(uint8[:], int)
+# pythran export list_runs(int32[:], int)
+def list_runs(flat, width):
+    return find_runs(flat, width)
 
 
 # pythran export unite_across(int64[:], int32[:], int, int, int32[:], int32[:])

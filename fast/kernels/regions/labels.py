@@ -5,9 +5,11 @@ Arrays are flat, and `weights` and `evidence` may be empty.
 
 import numpy as np
 from shared.elementary import ZERO, nearest_whole
-from shared.runs import join_alike
+from shared.runs import SKIP, connected_runs, list_flagged, row_of_flags
+from shared.scalars import index
 
 from definitions.repair import DOUBT_REACH, PARCEL
+from definitions.tiled import LANES
 
 # The bits of `marks`.
 VALID = 1
@@ -181,23 +183,67 @@ def mark_trusted(marks, evidence, weights, ends, rule, trusted):
             count_votes(columns, trusted[y - DOUBT_REACH])
 
 
-# pythran export measure_regions(int64[:], uint8[:], uint8[:], int, int32[:], int32[:])
-def measure_regions(bounds, trusted, marks, width, roots, sizes):
-    """Point each run at its region's first run, whose entry in `sizes` (all 0 before) gets the area."""
-    join_alike(bounds, trusted, width, roots)
+def flag_outliers(trusted, marks, flags):
+    # omp simd
+    for x in range(len(marks)):
+        flags[x] = trusted[x] & flag(marks[x], OUTLIER)
+
+
+def list_outliers(trusted, marks, width):
+    """Those among the trusted pixels."""
+    flags, outliers, count = row_of_flags(width), np.empty(width + SKIP, np.int64), 0
+    for first in range(0, len(marks), width):
+        if count + width + SKIP > len(outliers):
+            outliers = np.concatenate((outliers, outliers))
+        flag_outliers(trusted[first : first + width], marks[first : first + width], flags[:])
+        count = list_flagged(flags, first, outliers, count)
+    return outliers[:count].copy()
+
+
+def measure_regions(bounds, flags, roots):
+    """The area of each region, at its first run."""
+    sizes = np.zeros(len(roots), np.int64)
     for run in range(len(roots)):
-        if trusted[run]:
-            first, outliers = abs(bounds[run]), np.int32(0)
-            # omp simd reduction(+:outliers)
-            for x in range(bounds[run + 1] - first):
-                outliers += np.int32(marks[first + x] >= np.uint8(OUTLIER))
-            sizes[roots[run]] += bounds[run + 1] - first - outliers
+        sizes[index(roots[run])] += (bounds[run + 1] - bounds[run]) * flags[run]
+    return sizes
 
 
-# pythran export write_labels(int64[:], uint32[:], uint8[:], uint32[:])
-def write_labels(bounds, numbers, marks, labels):
-    for run in range(len(numbers)):
-        first, number = abs(bounds[run]), numbers[run]
+def number_regions(sizes, least):
+    """From 1, by size and then by place."""
+    keys, numbers = np.empty(len(sizes), np.int64), np.zeros(len(sizes), np.uint32)
+    count = 0
+    for root in range(len(sizes)):
+        keys[index(count)] = root - (sizes[root] << 32)
+        count += int(sizes[root] >= least)
+    ranked = np.sort(keys[:count].copy())
+    for place in range(count):
+        numbers[ranked[place] & 0xFFFFFFFF] = place + 1
+    return numbers
+
+
+def paint(labels, start, stop, number):
+    """In whole vectors, which overrun into what is painted next, except at the very end."""
+    inside = min(stop, len(labels) - LANES)
+    for place in range(start, inside, LANES):
+        first = index(place)
         # omp simd
-        for x in range(bounds[run + 1] - first):
-            labels[first + x] = number * np.uint32(marks[first + x] < np.uint8(OUTLIER))
+        for x in range(LANES):
+            labels[first + x] = number
+    for pixel in range(max(start, inside), stop):
+        labels[pixel] = number
+
+
+# pythran export write_labels(uint8[:], uint8[:], int, int, uint32[:])
+def write_labels(trusted, marks, width, least, labels):
+    bounds, flags, roots = connected_runs(trusted, width)
+    sizes, outliers = measure_regions(bounds, flags, roots), list_outliers(trusted, marks, width)
+    run = 0
+    for outlier in outliers:
+        while bounds[index(run + 1)] <= outlier:
+            run += 1
+        sizes[index(roots[index(run)])] -= 1
+    numbers = number_regions(sizes, least)
+    for each in range(len(roots)):
+        paint(labels, bounds[each], bounds[each + 1], numbers[index(roots[each])])
+    for pixel in outliers:
+        labels[index(pixel)] = 0

@@ -4,6 +4,52 @@ Run r covers the flat pixels from `bounds[r]` to `bounds[r + 1]`, within one row
 above its parent. A parent always comes before its children, so a tree's root is its first run.
 """
 
+import numpy as np
+from shared.scalars import index
+
+SKIP = 16  # pixels that are passed over at once if none is flagged
+
+
+def flag_starts(row, starts):
+    """All but the first, which is always one."""
+    # omp simd
+    for x in range(len(row) - 1):
+        starts[x + 1] = np.uint8(row[x] != row[x + 1])
+
+
+def row_of_flags(width):
+    return np.zeros((width + SKIP - 1) // SKIP * SKIP, np.uint8)
+
+
+def list_flagged(flags, first, pixels, listed):
+    """Append those of the row that begins at pixel `first`. Writes one entry more."""
+    count: int = listed
+    for place in range(0, len(flags), SKIP):
+        some, here = np.uint8(0), index(place)
+        for i in range(SKIP if here < len(flags) else 0):
+            some |= flags[here + i]
+        for k in range(SKIP if some else 0):
+            pixels[index(count)] = first + here + k
+            count += int(flags[here + k])
+    return count
+
+
+def find_runs(flat, width):
+    """`bounds`, and the kind of pixel in each run."""
+    starts = row_of_flags(width)
+    starts[0] = 1
+    bounds, count = np.empty(len(flat) // 32 + width + 1, np.int64), 0
+    for first in range(0, len(flat), width):
+        if count + width >= len(bounds):
+            bounds = np.concatenate((bounds, bounds))
+        flag_starts(flat[first : first + width], starts[:])
+        count = list_flagged(starts, first, bounds, count)
+    bounds[count] = len(flat)
+    kinds = np.empty(count, flat.dtype)
+    for run in range(count):
+        kinds[run] = flat[index(bounds[run])]
+    return bounds[: count + 1].copy(), kinds
+
 
 def contacts(bounds, width):
     """Every run, the run above it, and the first pixel of the lower at which they touch."""
@@ -39,20 +85,24 @@ def unite(parents, rises, a, b, rise):
         parents[root_a], rises[root_a] = root_b, rise_b - rise_a - rise
 
 
-def root_of(roots, run):
+def root_of(roots, member):
+    run = index(member)
     while roots[run] != run:
-        roots[run] = roots[roots[run]]
-        run = int(roots[run])
+        roots[run] = roots[index(roots[run])]
+        run = index(roots[run])
     return run
 
 
-def join_alike(bounds, flags, width, roots):
-    """Point each flagged run at the first of those that it is connected to, and each other run at itself."""
-    for run in range(len(roots)):
-        roots[run] = run
+def connected_runs(flat, width):
+    """`find_runs` for flags; and for each flagged run the first that it is connected to, for any other itself."""
+    bounds, flags = find_runs(flat, width)
+    roots = np.empty(len(flags), np.int32)
+    for own in range(len(roots)):
+        roots[own] = own
     for above, run, _ in contacts(bounds, width):
-        if flags[above] and flags[run]:
+        if flags[index(above)] & flags[index(run)]:
             a, b = root_of(roots, above), root_of(roots, run)
-            roots[max(a, b)] = min(a, b)
-    for run in range(len(roots)):
-        roots[run] = roots[roots[run]]
+            roots[index(max(a, b))] = min(a, b)
+    for own in range(len(roots)):
+        roots[own] = roots[index(roots[own])]
+    return bounds, flags, roots
