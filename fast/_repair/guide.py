@@ -65,10 +65,9 @@ def make_guide(
     kinds, amounts = np.zeros((3, *squares), bool), np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
     narrow = NO_FLOATS
     if _kernels.judge_detail(residues, sums.reshape(-1), kept, fitted.detail, verdicts, amounts, kinds[1]):
-        z, narrow = aligned_empty(2 * area), aligned_empty(2 * area)
+        z, narrow = aligned_empty(4 * area).reshape(2, -1)  # once freed, this can hold the flow's grid
         _phasors.frame_details(image, kinds[1], z, narrow)
         add_significant(z, pitch, SQUARE, amounts, fitted.narrow, narrow, workers)
-        del z
 
     _kernels.flag_blended(noisy, at_gaps, absent, kinds)
     parts = image, wide, narrow, noisy, kinds, bridge

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.fitted import Pricing
-from ..._definitions.repair import GROUND
+from ..._definitions.repair import SQUARE
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .flat import flat_flags, flat_floats, flat_phase
@@ -36,7 +36,6 @@ def grow_territories(
     height, width = guide.phase.shape
     if not (count := int(np.count_nonzero(guide.charges))):
         return None
-    cells, charges, bounds = _kernels.list_residues(guide.charges.reshape(-1), count, width, panel)
     image = (
         flat_phase(guide.phase),
         flat_floats(guide.evidence),
@@ -45,7 +44,9 @@ def grow_territories(
         width,
         bool(bridge),
     )
-    grid = np.zeros((height + 1, width, 4), np.uint32) if grid is None else grid
-    grid[0, :, 0] = grid[-1, :, 0] = grid[:, -1, 0] = GROUND << 2
-    hops = _kernels.grow_territories(image, pricing, grid.reshape(-1), cells, charges, bounds)
-    return Territories(cells, charges, grid.reshape(-1), hops.take(hops[:, 4].argsort(), axis=0))
+    cleared = np.full((-(-height // SQUARE), -(-width // SQUARE)), grid is not None)
+    grid = np.empty(4 * (height + 1) * width, np.uint32) if grid is None else grid.reshape(-1)
+    cells, charges, hops = _kernels.grow_territories(
+        image, pricing, grid, cleared, guide.charges.ravel(), count, panel
+    )
+    return Territories(cells, charges, grid, hops.take(hops[:, 4].argsort(), axis=0))

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -52,6 +54,15 @@ def test_fast_equals_reference(case, panel, allowance):
 def test_fast_equals_reference_on_degenerate_shapes():
     for case in degenerate_cases():
         assert_flows_agree(case, 4)
+
+
+@given(cases(100), st.sampled_from([1, 2**32 - 1]))
+def test_what_the_memory_of_the_grid_held_before_does_not_matter(case, rubbish):
+    guide, (height, width) = make_guide(*case), case.psi.shape
+    expected = find_cuts(guide, *case[1:], grid=np.zeros((height + 1, width, 4), np.uint32))
+    with patch.object(np, "empty", lambda size, dtype: np.full(size, rubbish, dtype)):
+        added = find_cuts(guide, *case[1:])
+    assert_array_equal(added, expected)
 
 
 def random_network(seed, highest):

@@ -4,7 +4,7 @@ Cell `(y + 1) * W + x` has pixel (y, x) as its upper left corner. The first and 
 last column lie beyond the image; that column also serves as the one to the left of the next row.
 A move is `cell << 2 | direction`, from that cell: up, left, down or right.
 
-The `grid` has four entries for each cell, and starts as zeros. The price of an edge has one more than the
+The `grid` has four entries for each cell, which start as zeros. The price of an edge has one more than the
 cost of crossing it and back in its low half, and the cost of adding a cycle in its high half.
 """
 

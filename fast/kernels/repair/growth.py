@@ -7,6 +7,7 @@ and the first nodes head the lists. `links` has the node after each, and `tails`
 
 import numpy as np
 from repair.cells import LEFT, OWNER, TOP, TRIP, edge_of, end_of, round_trip, start_of, unsigned
+from repair.clearing import clear_around
 from repair.contacts import GROWING, RADIUS, note_contact
 from repair.pricing import price_square
 
@@ -23,6 +24,7 @@ def price_around(terms, grid, cell):
     for far in range(min(len(grid), 3)):
         near: int = cell + (terms[4] if far == 2 else far)
         if grid[4 * near + TOP] == 0:
+            clear_around(grid, terms[9], terms[4], near - terms[4])
             price_square(terms, near - terms[4], grid)
 
 

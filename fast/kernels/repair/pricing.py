@@ -1,7 +1,8 @@
 """What a cycle costs on each edge, a square at a time. reference/_repair/pricing.py explains the model.
 
-`terms` is (guide, evidence, valid, weights, width, bridge, pricing, planes, prices), where the arrays are
-flat and the three after `guide` may be empty. The last two are scratch. cells.py says how prices are stored.
+`terms` is (guide, evidence, valid, weights, width, bridge, pricing, planes, prices, cleared). The images are
+flat, and the three after `guide` may be empty. `planes` and `prices` are scratch, and clearing.py explains the
+last. cells.py says how prices are stored.
 """
 
 import numpy as np
@@ -48,7 +49,7 @@ SCRATCH = ENDS + AREA
 
 
 def load_window(terms, top, left):
-    guide, evidence, valid, weights, width, bridge, pricing, planes, _prices = terms
+    guide, evidence, valid, weights, width, bridge, pricing, planes, _prices, _cleared = terms
     height = len(guide) // width
     copy_window(guide, width, top - 2, left - 2, ROWS, STRIDE, planes, TURNS)
     copy_validity(valid, width, height, top - 2, left - 2, ROWS, STRIDE, planes, LIVE)
@@ -175,10 +176,14 @@ def whole_cost(cost, ends):
 
 
 def store_costs(planes, model, prices, first):
+    """In short loops, of which the processor can overlap more turns than of one long one."""
     of_deviation, steepness = np.float32(model[1]), np.float32(model[4])
     # omp simd
     for i in range(AREA):
-        slope: np.float32 = angle(planes[MEAN + i], planes[MEAN + AREA + i])
+        planes[MEAN + i] = angle(planes[MEAN + i], planes[MEAN + AREA + i])
+    # omp simd
+    for i in range(AREA):
+        slope: np.float32 = planes[MEAN + i]
         difference: np.float32 = (
             planes[DIFFERENCE + i] - nearest_whole(planes[DIFFERENCE + i])
         ) * np.float32(2 * np.pi)
@@ -192,9 +197,12 @@ def store_costs(planes, model, prices, first):
         planes[FACTOR + i] = oddness - lean
     target = abs(first)
     # omp simd
+    for i in range(2 * AREA):
+        planes[MEAN + i] *= decay(planes[ODDNESS + i])
+    # omp simd
     for i in range(AREA):
-        more: np.int32 = whole_cost(planes[MEAN + i] * decay(planes[ODDNESS + i]), planes[ENDS + i])
-        less: np.int32 = whole_cost(planes[MEAN + AREA + i] * decay(planes[FACTOR + i]), planes[ENDS + i])
+        more: np.int32 = whole_cost(planes[MEAN + i], planes[ENDS + i])
+        less: np.int32 = whole_cost(planes[MEAN + AREA + i], planes[ENDS + i])
         prices[target + i] = (more << np.int32(16)) + more + less + np.int32(1)
 
 

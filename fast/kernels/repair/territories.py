@@ -12,6 +12,7 @@ from repair.cells import (
     unsigned,
     way_home,
 )
+from repair.clearing import clear_around, mark_border
 from repair.contacts import (
     CHARGE,
     GROWING,
@@ -63,10 +64,35 @@ def list_hops(grid, width, border, cells, table, contacts):
     return hops
 
 
-# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float), float, float, float, float), uint32[:], int64[:], int8[:], int64[:])
-def grow_territories(image, pricing, grid, cells, charges, bounds):
-    """From the residues at `cells`, which `bounds` cuts into panels. Returns the hops between them."""
+def list_residues(charges, total, width, panel):
+    """The cells and charges of all `total`, panel by panel, and the bounds of the panels that have any."""
+    rows: int = len(charges) // max(width - 1, 1)
+    cells, signs, bounds = np.empty(total + 1, np.int64), np.empty(total + 1, np.int8), [0]
+    count: int = 0
+    for top in range(0, rows, panel):
+        for left in range(0, width - 1, panel):
+            for y in range(top, min(top + panel, rows)):
+                for x in range(left, min(left + panel, width - 1), 32):
+                    first: int = unsigned(y * (width - 1) + x)
+                    length: int = min(32, left + panel - x, width - 1 - x)
+                    some = np.int8(0)
+                    for i in range(32 if first + 32 <= len(charges) else 0):
+                        some |= charges[first + i]
+                    for k in range(length if some != 0 or first + 32 > len(charges) else 0):
+                        cells[unsigned(count)] = (y + 1) * width + x + k
+                        signs[unsigned(count)] = charges[first + k]
+                        count += int(charges[first + k] != 0)
+            if count > bounds[-1]:
+                bounds.append(count)
+    return cells[:count].copy(), signs[:count].copy(), np.array(bounds)
+
+
+# pythran export grow_territories((float32[:], float32[:], uint8[:], float32[:], int, bool), ((float, float, float, float, float, float), float, float, float, float), uint32[:], bool[:, :] order(C), int8[:], int, int)
+def grow_territories(image, pricing, grid, cleared, residues, total, side):
+    """From all `total` residues, in panels of this side. Returns their cells and charges, and the hops."""
     guide, evidence, valid, weights, width, bridge = image
+    cells, charges, bounds = list_residues(residues, total, width, side)
+    mark_border(grid, width)
     terms = (
         guide,
         evidence,
@@ -77,6 +103,7 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
         pricing,
         scratch_planes(),
         np.empty(2 * AREA, np.int32),
+        cleared,
     )
     count: int = FIRST_TERRITORY + len(cells)
     lands = np.zeros(4 * count, np.int64)
@@ -84,6 +111,7 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
         lands[4 * territory + PARENT] = territory
         lands[4 * territory + RADIUS] = FIRST_RADIUS
         lands[4 * territory + CHARGE] = charges[territory - FIRST_TERRITORY]
+        clear_around(grid, cleared, width, cells[territory - FIRST_TERRITORY] - width)
         grid[4 * cells[territory - FIRST_TERRITORY] + OWNER] = territory << 2
         price_around(terms, grid, cells[territory - FIRST_TERRITORY])
     seeds = np.arange(FIRST_TERRITORY, count) << 32 | cells
@@ -116,28 +144,4 @@ def grow_territories(image, pricing, grid, cells, charges, bounds):
         waiting = join_clusters(graph[1], apart, waiting, lands)
         rounds += 1
         shift += int(BUCKETS << shift < FARTHEST >> 4) & int(rounds < HASTY_ROUNDS or rounds % 2 == 1)
-    return list_hops(grid, width, pricing[2], cells, graph[0], graph[1])
-
-
-# pythran export list_residues(int8[:], int, int, int)
-def list_residues(charges, total, width, panel):
-    """The cells and charges of all `total`, panel by panel, and the bounds of the panels that have any."""
-    rows: int = len(charges) // max(width - 1, 1)
-    cells, signs, bounds = np.empty(total + 1, np.int64), np.empty(total + 1, np.int8), [0]
-    count: int = 0
-    for top in range(0, rows, panel):
-        for left in range(0, width - 1, panel):
-            for y in range(top, min(top + panel, rows)):
-                for x in range(left, min(left + panel, width - 1), 32):
-                    first: int = unsigned(y * (width - 1) + x)
-                    length: int = min(32, left + panel - x, width - 1 - x)
-                    some = np.int8(0)
-                    for i in range(32 if first + 32 <= len(charges) else 0):
-                        some |= charges[first + i]
-                    for k in range(length if some != 0 or first + 32 > len(charges) else 0):
-                        cells[unsigned(count)] = (y + 1) * width + x + k
-                        signs[unsigned(count)] = charges[first + k]
-                        count += int(charges[first + k] != 0)
-            if count > bounds[-1]:
-                bounds.append(count)
-    return cells[:count].copy(), signs[:count].copy(), np.array(bounds)
+    return cells, charges, list_hops(grid, width, pricing[2], cells, graph[0], graph[1])

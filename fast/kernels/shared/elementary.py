@@ -43,19 +43,17 @@ def sine(turns):
 
 
 def angle(real, imag):
-    """The argument of a complex number, in radians; 0 for zero."""
-    across, up = abs(real), abs(imag)
-    ratio: np.float32 = smaller(across, up) / (larger(across, up) + np.float32(1e-30))
-    result: np.float32 = ratio * quartic(
-        ratio * ratio, 0.9998513, -0.3301046, 0.1794389, -0.08419597, 0.02041831
+    """The argument of a complex number, in radians; 0 for zero.
+
+    It measures from the diagonal, which needs no choice of octant. Given one, the compiler works out both ways.
+    """
+    across: np.float32 = abs(real) + np.float32(1e-30)
+    ratio: np.float32 = (across - abs(imag)) / (across + abs(imag))
+    turn: np.float32 = ratio * quartic(
+        ratio * ratio, 0.99985552, -0.33012522, 0.17938832, -0.08396621, 0.02024575
     )
-    if up > across:
-        result = np.float32(np.pi / 2) - result
-    if real < ZERO:
-        result = PI - result
-    if imag < ZERO:
-        result = -result
-    return result
+    from_above: np.float32 = np.copysign(np.float32(np.pi / 4) + turn, real + ZERO)
+    return np.float32(np.copysign(np.float32(np.pi / 2) - from_above, imag))
 
 
 def decay(x):

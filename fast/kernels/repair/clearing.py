@@ -1,0 +1,47 @@
+"""Clear the grid a square at a time, just ahead of the territories. Most images need little of it.
+
+cells.py explains the grid. `cleared` has a flag for each square. A square is priced only once it and its
+four neighbours are clear, so a cell that has its prices may look at the cells next to it.
+"""
+
+import numpy as np
+from repair.cells import LEFT, OWNER, TOP, TRIP, unsigned
+
+from definitions.repair import GROUND, SQUARE
+
+
+def mark_ground(grid, cell):
+    grid[4 * cell + OWNER] = GROUND << 2
+    grid[4 * cell + TRIP] = 0
+
+
+def mark_border(grid, width):
+    """The last column lies beside the first too, so it cannot wait for its own squares."""
+    for x in range(width):
+        mark_ground(grid, x)
+        mark_ground(grid, len(grid) // 4 - 1 - x)
+    for cell in range(width - 1, len(grid) // 4, width):
+        mark_ground(grid, cell)
+
+
+def clear_square(grid, width, top, left):
+    height = len(grid) // (4 * width) - 1
+    for y in range(top, min(top + SQUARE, height)):
+        first = 4 * unsigned((y + 1) * width + left)
+        # The last row is ground. That also keeps the compiler from a string store, which is slow to start.
+        owner = np.uint32(GROUND << 2) * np.uint32(y == height - 1)
+        for x in range(min(SQUARE, width - left)):
+            grid[first + 4 * x + OWNER] = owner
+            grid[first + 4 * x + TRIP] = grid[first + 4 * x + TOP] = grid[first + 4 * x + LEFT] = 0
+        if left + SQUARE >= width:
+            mark_ground(grid, (y + 2) * width - 1)
+
+
+def clear_around(grid, cleared, width, pixel):
+    """The square that holds this pixel, and its neighbours."""
+    i, j = pixel // width // SQUARE, pixel % width // SQUARE
+    for v in range(max(i - 1, 0), min(i + 2, cleared.shape[0])):
+        for u in range(max(j - int(v == i), 0), min(j + 1 + int(v == i), cleared.shape[1])):
+            if not cleared[v, u]:
+                cleared[v, u] = True
+                clear_square(grid, width, SQUARE * v, SQUARE * u)
