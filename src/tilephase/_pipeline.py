@@ -97,6 +97,11 @@ def least_region(pixels: int) -> int:
     return max(1, min(100, pixels // 100))
 
 
+def _is_flawless(guide: Guide | None) -> bool:
+    """Whether repair has found nothing to filter or cut. Then there is neither a tear nor any doubt."""
+    return guide is not None and guide.evidence is None and not np.count_nonzero(guide.charges)
+
+
 def label_image(
     image: Image,
     phase: NDArray[Any],
@@ -106,11 +111,14 @@ def label_image(
 ) -> NDArray[np.uint32]:
     """Label `phase`, which is unwrapped from `image`. The guide is made here unless it is given."""
     psi, valid, weights, _ = image
+    least = min_region or least_region(phase.size)
+    if settings.repair and valid is weights is None and _is_flawless(guide):
+        return np.full(phase.shape, least <= phase.size, np.uint32)
     guide = guide or repairing(settings.backend).make_guide(psi, valid, weights, False, 1)
     if not settings.congruent:
         # A surface has its own constant on each island, which says nothing against its pixels.
         phase = levelling(settings.backend).match_islands(phase, guide)
-    return labelling(settings.backend).labels(phase, guide, weights, min_region or least_region(phase.size))
+    return labelling(settings.backend).labels(phase, guide, weights, least)
 
 
 def label_unwrapped(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ def _unwrap_one(
     watch.total()
     labels = field.label(min_region or least_region(math.prod(one.field)))
     watch.lap("labels")
-    for index in np.ndindex(one.phase.shape[:-2]):
+    for index in product(*map(range, one.phase.shape[:-2])):
         image = field.image or prepare(*one.at(index)[:3], settings.period, keep_weights=False)
         found.tiles.append(tiles_of(image, settings))
         found.residues.append(residues_of(image, settings, field.charges))

@@ -205,13 +205,16 @@ def analyze(
     residues = np.stack(charges) if len(charges) > 1 else charges[0][None]
     residues = residues.reshape(result.shape[:-2] + residues.shape[1:])
     tiles = [own for found in findings for own in found.tiles]
-    names = (*STAGES, "total", "labels")
+    timings = dict.fromkeys((*STAGES, "total", "labels"), 0.0)
+    for found in findings:
+        for name, seconds in found.timings.items():
+            timings[name] += seconds
     return Result(
         phase=_like(phase, stack, result, settings),
         labels=stack.restore(labels),
         tiles=tiles if result.ndim > 2 else tiles[0],
         residues=stack.restore(residues),
-        timings={name: sum(found.timings.get(name, 0.0) for found in findings) for name in names},
+        timings=timings,
     )
 
 

@@ -128,6 +128,17 @@ def test_a_tear_in_another_programs_result_splits_its_label():
     assert not labels[:, 59:61].any()
 
 
+@pytest.mark.parametrize("min_region", [1, 1200, 1201])
+@pytest.mark.parametrize("spike", [0, 3])
+def test_an_image_that_needs_little_or_no_repair_is_labelled_by_the_usual_rule(spike, min_region):
+    phase = 0.5 * np.indices((30, 40)).sum(axis=0)
+    phase[10, 10] += spike
+    result = tilephase.analyze(np.exp(1j * phase), min_region=min_region)
+    assert result.residues.any() == bool(spike)
+    assert result.labels.dtype == np.uint32
+    np.testing.assert_array_equal(result.labels, label_unwrapped(result.phase, min_region=min_region))
+
+
 def test_bridged_islands_keep_their_own_labels():
     mask = abs(np.indices((40, 100))[1] - 60) > 2
     labels = tilephase.analyze(np.exp(1j * ramp(mask.shape)), mask=mask, bridge=True).labels
