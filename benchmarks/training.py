@@ -148,8 +148,16 @@ def ford(rng: np.random.Generator, hidden: float = 0.0) -> Example:
     return Example(datasets.Scene("weir" if hidden else "ford", wrapped, truth), pieces, 0.5, True)
 
 
-def flask(seed: int, noise: float) -> Example:
-    scene = datasets.phantom(128, seed, noise=noise)
+def grating(rng: np.random.Generator) -> Example:
+    """Sharp steps of nearly half a cycle, which must not pass for ringing."""
+    y, x = np.indices((128, 128))
+    stripes = (x + rng.uniform(-0.5, 0.5) * y) / rng.uniform(6, 24) % 1 < 0.5
+    truth = rng.uniform(2.6, 2.9) * stripes + 0.05 * x
+    return Example(observed(rng, "grating", truth, rng.uniform(0.1, 0.2)), np.ones(y.shape, bool), 0.5)
+
+
+def flask(side: int, seed: int, noise: float) -> Example:
+    scene = datasets.phantom(side, seed, noise=noise)
     assert scene.truth is not None
     return Example(scene, np.isfinite(scene.truth), 1.0, True)
 
@@ -228,6 +236,6 @@ def examples(seed: int) -> Iterator[Example]:
     )
     for _ in range(3):
         yield from (*suburb(rng), *storm(rng), ford(rng), ford(rng, rng.uniform(3, 10)), plane(rng))
-    yield from (flask(3 * seed + number, noise) for number, noise in enumerate((0.002, 0.006, 0.02)))
+    yield from (flask(64, seed, 0.006), flask(128, seed, 0.015), flask(192, seed, 0.003), grating(rng))
     photograph = datasets.photograph(SIDE, seed, cycles=2, noise=0.3)
     yield Example(photograph, np.ones((SIDE, SIDE), bool), 0.5)

@@ -10,6 +10,7 @@ Kernels take these tuples as arguments, so a fit needs no compiling. They unpack
 from typing import NamedTuple
 
 BARREN_REACH = 4  # parcels around a square that must hold no signal, for it to count as pure noise
+RINGING_REACH = 4  # tiles from a rim within which its ringing is dropped
 SPARSE = 0.15  # the share of valid pixels below which a tile is asked to keep less
 SCATTERED = 0.35  # and that below which it lends more to the gaps
 
@@ -26,8 +27,10 @@ class Noisiness(NamedTuple):
 class Ringing(NamedTuple):
     """Beside a sharp edge in MRI, the signal changes sign from pixel to pixel. That is no fringe."""
 
-    least: float  # the sign of it in a tile, times the root of its cells, at which it begins to count
+    least: float  # the sign of it in a tile, times the root of its residues, at which it begins to count
     span: float  # how much more it takes to count in full
+    enough: float  # the ringing tiles within reach at which narrow ones drop it; a lone one may be chance
+    fringes: float  # the twist beyond the strides at which they begin to seek fringes among it
 
 
 class Scale(NamedTuple):
@@ -154,7 +157,7 @@ class Fitted(NamedTuple):
 
 FITTED = Fitted(
     noisiness=Noisiness(residues=12.3, twist=3.7, texture=5.81, constant=0.993),
-    ringing=Ringing(least=1.98, span=2.56),
+    ringing=Ringing(least=1.21, span=0.898, enough=2.87, fringes=0.0725),
     wide=Scale(threshold=3.93, chance=0.0795, floor=1.46),
     narrow=Scale(threshold=2.97, chance=0.055, floor=2.4),
     aliasing=Aliasing(lean=0.97, least=0.0777, span=0.0557),

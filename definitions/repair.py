@@ -4,6 +4,8 @@
 SQUARE = 16
 # The side of a transform. A narrow tile has that many pixels, and a wide one that many bins of 2×2.
 TILE = 16
+# Ringing lies within this many coefficients of half a cycle a pixel, along either axis.
+RINGING_BAND = 1
 # From bins back to pixels: the weights of four bins, of which the third holds the pixel.
 CUBIC = (-3 / 128, 29 / 128, 111 / 128, -9 / 128)
 # Gaps are filled, and regions levelled, from sums over parcels of this side.

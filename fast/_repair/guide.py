@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._definitions.fitted import BARREN_REACH, FITTED, Fitted
+from ..._definitions.fitted import BARREN_REACH, FITTED, RINGING_REACH, Fitted
 from ..._definitions.repair import PARCEL, SQUARE
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
@@ -62,12 +62,13 @@ def make_guide(
     wide = _blank(area // 2)
     kept = add_significant(bins, pitch // 2, SQUARE // 2, amounts, fitted.wide.among(share), wide, workers)
     _fill.add_fill(parcels, sums[1:-1, 1:-1, _POWER].copy(), level, fitted.fill, wide, pitch // 2)
-    kinds, amounts = np.zeros((3, *squares), bool), np.empty((2 * rows + 1, 2 * columns + 1), np.float32)
-    narrow = NO_FLOATS
-    if _kernels.judge_detail(residues, sums.reshape(-1), kept, fitted.detail, verdicts, amounts, kinds[1]):
+    kinds, narrow = np.zeros((3, *squares), bool), NO_FLOATS
+    amounts, damping = np.empty((2, 2 * rows + 1, 2 * columns + 1), np.float32)
+    limits = fitted.detail, fitted.ringing, RINGING_REACH
+    if _kernels.judge_detail(residues, sums.reshape(-1), kept, *limits, verdicts, amounts, damping, kinds[1]):
         z, narrow = aligned_empty(4 * area).reshape(2, -1)  # once freed, this can hold the flow's grid
         _phasors.frame_details(image, kinds[1], z, narrow)
-        add_significant(z, pitch, SQUARE, amounts, fitted.narrow, narrow, workers)
+        add_significant(z, pitch, SQUARE, amounts, fitted.narrow, narrow, workers, damping)
 
     _kernels.flag_blended(noisy, at_gaps, absent, kinds)
     parts = image, wide, narrow, noisy, kinds, bridge

@@ -17,10 +17,18 @@ _WORK = 9 * TILE**2  # entries; the kernel lays them out
 
 
 def add_significant(
-    z: Floats, pitch: int, margin: int, amounts: Floats, scale: Scale, total: Floats, workers: int
+    z: Floats,
+    pitch: int,
+    margin: int,
+    amounts: Floats,
+    scale: Scale,
+    total: Floats,
+    workers: int,
+    damping: Floats | None = None,
 ) -> Floats:
     """As the reference's `significant`, from one frame into another. Returns each tile's share kept."""
     kept = np.zeros(amounts.shape, np.float32)
+    damping = np.zeros(amounts.shape, np.float32) if damping is None else damping
     origin = (margin - TILE // 2) * (pitch + 1)
 
     def add_rows(first: int) -> None:
@@ -28,7 +36,7 @@ def add_significant(
             work = aligned_empty(_WORK)
             work.fill(0)
             rows = first + 2 * start, min(first + 2 * stop, len(amounts))
-            _kernels.filter_tiles(z, origin, pitch, *rows, amounts, scale, work, total, kept)
+            _kernels.filter_tiles(z, origin, pitch, *rows, amounts, damping, scale, work, total, kept)
 
         run_parts(add, (len(amounts) - first + 1) // 2, workers)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._definitions.fitted import FITTED, Aliasing, Detail, Fitted, Noisiness, Ringing
+from ..._definitions.fitted import FITTED, RINGING_REACH, Aliasing, Detail, Fitted, Noisiness, Ringing
 from ..._definitions.repair import LEAST_RESIDUES, LEAST_WEIGHT, PARCEL, SQUARE
 from ..._definitions.stages import Guide
 from .._tiled.differences import Floats, Phase, radians
@@ -19,7 +19,7 @@ from .._tiled.residues import residues
 from .fill import blurred, faint_signal
 from .speckle import barren_squares, discard_speckle
 from .spectra import from_bins, overlap_and_add, significant, window
-from .squares import Flags, Phasors, by_pixel, corner_sums, ramp, square_sums, steps, twists
+from .squares import Flags, Phasors, by_pixel, corner_sums, following, ramp, square_sums, steps, twists
 
 
 class Survey(NamedTuple):
@@ -33,8 +33,8 @@ class Survey(NamedTuple):
     """The mean cosine of the mixed second difference."""
     steps: Phasors
     """The mean steps, rightward and downward."""
-    doubled: Floats
-    """The mean cosines of twice their angles, which a change of sign leaves as they are."""
+    strides: Floats
+    """The mean cosines of the differences over two pixels, likewise."""
 
 
 def tile_sums(values: NDArray[Any], side: int = SQUARE) -> NDArray[Any]:
@@ -51,11 +51,16 @@ def survey(psi: Phase, z: Phasors) -> Survey:
     """Means leave out the cells between two squares, so that each square can be summed alone."""
     twist = twists(z)
     count = tile_sums(np.pad(residues(psi) != 0, (0, 1)) & (twist != 0))
-    counted = (twist != 0) & (np.indices(z.shape) % SQUARE < SQUARE - 1).all(axis=0)
+    y, x = np.indices(z.shape) % SQUARE
+    counted = (twist != 0) & (np.maximum(y, x) < SQUARE - 1)
     cells = np.maximum(tile_sums(counted), 1)
-    right, down = steps(z, 1), steps(z, 0)
-    means = np.array([tile_sums(part * counted) / cells for part in (twist, right, down, right**2, down**2)])
-    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, means[0].real, means[1:3], means[3:].real)
+    # A square has one stride fewer than steps along each line.
+    across = following(following(z, 1), 1) * z.conj() * (x < SQUARE - 2)
+    along = following(z, 0) * np.roll(z, 1, 0).conj() * (y > 0)
+    parts = twist, steps(z, 1), steps(z, 0), across, along
+    means = np.array([tile_sums(part * counted) / cells for part in parts])
+    strides = means[3:].real * (SQUARE - 1) / (SQUARE - 2)
+    return Survey(count, cells * (SQUARE / (SQUARE - 1)) ** 2, means[0].real, means[1:3], strides)
 
 
 def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
@@ -73,9 +78,20 @@ def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
 
 
 def ringing(tiles: Survey, rule: Ringing) -> Floats:
-    """From 0 to 1. Noise shortens doubled steps more than single ones; changes of sign do the opposite."""
-    sign = (tiles.doubled - abs(tiles.steps)).max(axis=0) * np.sqrt(tiles.cells)
+    """From 0 to 1. Only where the sign flips at every pixel are strides more alike than steps."""
+    sign = (tiles.strides - abs(tiles.steps)).max(axis=0) * np.sqrt(tiles.residues)
     return np.where(tiles.residues >= LEAST_RESIDUES, ramp(sign, rule.least, rule.span), 0)
+
+
+def ringing_around(rings: Floats, rule: Ringing) -> Floats:
+    """From 0 to 1. It shows only at the rim; further out, every step flips, as in the steepest fringes."""
+    near = ndimage.convolve(rings, np.ones((2 * RINGING_REACH + 1,) * 2), mode="constant")
+    return ramp(near, 0, rule.enough)
+
+
+def fringeless(tiles: Survey, rule: Ringing) -> Floats:
+    """From 0 to 1. Where the phase does nothing but flip, its strides are as long as its twist."""
+    return 1 - ramp(tiles.twist - tiles.strides.min(axis=0), rule.fringes, rule.fringes)
 
 
 def steepness(tiles: Survey, rule: Aliasing) -> Floats:
@@ -141,8 +157,9 @@ def make_guide(
     scale = fitted.wide.among(share)
     wide, kept = significant(square_sums(z, 2), amounts * (1 - steep) * np.sqrt(gentle), scale)
     missed = np.maximum(noisy * missed_detail(tiles, kept * gentle, fitted.detail), amounts * steep)
-    missed *= 1 - ndimage.maximum_filter(rings, 3)  # ringing alone, further out, looks like steep fringes
-    narrow, _ = significant(z, fitted.detail.narrow * between_tiles(missed), fitted.narrow)
+    near = ringing_around(rings, fitted.ringing)
+    details = fitted.detail.narrow * between_tiles(missed * (1 - near * fringeless(tiles, fitted.ringing)))
+    narrow, _ = significant(z, details, fitted.narrow, by_pixel(near, 2, details.shape))
     raw = 1 - overlap_and_add(noisy[..., None, None] * window(2 * SQUARE) ** 2, z.shape)
     examined = in_tiles((tiles.residues >= LEAST_RESIDUES) | at_gaps, z.shape)
     fill = blurred(z * examined, noisy * levelness(tiles, fitted.fill.tilt), fitted.fill)

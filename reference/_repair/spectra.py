@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from ..._definitions.fitted import Scale
-from ..._definitions.repair import CUBIC, TILE
+from ..._definitions.repair import CUBIC, RINGING_BAND, TILE
 from .._tiled.differences import Floats
 from .squares import Phasors, ramp
 
@@ -31,18 +31,23 @@ def overlap_and_add(tiles: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]
     return total[hop : hop + shape[0], hop : hop + shape[1]]
 
 
-def significant(z: Phasors, amounts: Floats, scale: Scale) -> tuple[Phasors, Floats]:
+def significant(
+    z: Phasors, amounts: Floats, scale: Scale, damping: Floats | None = None
+) -> tuple[Phasors, Floats]:
     """The sum of each tile's significant part, times its amount; and the share of its power that stands out.
 
     The rest is the noise. A coefficient is judged with its neighbours, since curved fringes fill a patch of
     the spectrum, and chance only single places. Tiles are scaled to unit power, so a clean plane wave comes
-    out with length 1 whatever its weight.
+    out with length 1 whatever its weight. Each drops the share `damping` of its highest frequencies.
     """
     side, hop = TILE, TILE // 2
     margins = [(hop, count * hop - size) for count, size in zip(amounts.shape, z.shape, strict=True)]
     spectra = fft.fft2(sliding_window_view(np.pad(z, margins), (side, side))[::hop, ::hop] * window(side))
+    mean = (abs(spectra) ** 2).mean(axis=(2, 3)) + 1e-20
+    if damping is not None:
+        highest = abs(np.arange(side) - hop) <= RINGING_BAND
+        spectra *= 1 - damping[..., None, None] * (highest | highest[:, None])
     power = abs(spectra) ** 2 + 1e-20
-    mean = power.mean(axis=(2, 3))
     kept = np.maximum(power / mean[..., None, None] - scale.threshold, 0).mean(axis=(2, 3))
     for axis in 2, 3:
         power = ndimage.correlate1d(power, [1 / 4, 1 / 2, 1 / 4], axis, mode="wrap")

@@ -109,9 +109,10 @@ def test_two_shores_share_a_label_only_if_in_step(hidden, width, grain):
             assert in_step(result.phase, truth, banks & (result.labels == label)) > 0.99
 
 
+@pytest.mark.parametrize("side", [64, 128])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_flask_keeps_its_label_beside_its_ringing(seed):
-    scene = datasets.phantom(128, seed)
+def test_a_flask_keeps_its_dense_fringes_and_its_label_beside_its_ringing(seed, side):
+    scene = datasets.phantom(side, seed)
     flask, result = np.isfinite(scene.truth), tilephase.analyze(scene.wrapped)
     assert in_step(result.phase, scene.truth, flask) > 0.995
     assert (result.labels[flask] == 1).mean() > 0.9

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from repairs import Case, cases, degenerate_cases, noisy_case, speckle
 
 from tilephase import datasets
+from tilephase._definitions.fitted import FITTED
 from tilephase.fast._repair import guide as fast
 from tilephase.reference import residues
 from tilephase.reference._repair import guide as reference
@@ -84,18 +85,23 @@ def test_noise_on_steep_fringes_is_taken_out(make_guide):
 
 
 @both_versions
-@pytest.mark.parametrize("slope", [2.8, 3.0])
-def test_fringes_of_nearly_half_a_cycle_are_not_taken_for_ringing(make_guide, slope):
-    truth = slope * COL
-    guide = make_guide(wrap(np.random.default_rng(0).normal(truth, 0.4)), None, None)
-    assert wrap(guide.phase - truth).std() < 0.2
+@pytest.mark.parametrize(("side", "noise"), [(64, 0.01), (128, 0.005), (256, 0.002)])
+def test_ringing_is_taken_out(make_guide, side, noise):
+    psi = datasets.phantom(side, noise=noise).wrapped
+    assert np.count_nonzero(make_guide(psi, None, None).charges) < 0.15 * np.count_nonzero(residues(psi))
 
 
 @both_versions
-@pytest.mark.parametrize("seed", range(3))
-def test_ringing_is_taken_out(make_guide, seed):
-    psi = datasets.phantom(128, seed).wrapped
-    assert np.count_nonzero(make_guide(psi, None, None).charges) < 0.15 * np.count_nonzero(residues(psi))
+@pytest.mark.parametrize(
+    ("truth", "noise"),
+    [(2.9 * ((COL + 0.4 * ROW) % 8 < 4), 0.1), (3.0 * COL, 0.4), (0 * COL, 1.3), (0.02 * COL**2, 0.3)],
+    ids=["grating", "steep plane", "level ground", "aliased chirp"],
+)
+def test_other_steps_of_half_a_cycle_are_not_taken_for_ringing(make_guide, truth, noise):
+    psi = wrap(np.random.default_rng(0).normal(truth, noise))
+    deaf = FITTED._replace(ringing=FITTED.ringing._replace(least=1e3))
+    assert residues(psi).any()
+    assert_array_equal(make_guide(psi, None, None).phase, make_guide(psi, None, None, fitted=deaf).phase)
 
 
 @both_versions

@@ -18,14 +18,16 @@ def tiles_of(shape):
     return tuple(-(-size // SQUARE) * 2 * SQUARE // TILE + 1 for size in shape)
 
 
-def compiled(z, amounts, scale, workers=1):
+def compiled(z, amounts, scale, damping=None, workers=1):
     """`add_significant` with the arguments and results of `significant`."""
     shape = 2, *((-(-size // SQUARE) + 2) * SQUARE for size in z.shape)
     inside = np.s_[:, SQUARE : SQUARE + z.shape[0], SQUARE : SQUARE + z.shape[1]]
     frame, total = aligned_empty(np.prod(shape)), aligned_empty(np.prod(shape))
     frame[:] = total[:] = 0
     frame.reshape(shape)[inside] = z.real, z.imag
-    kept = add_significant(frame, shape[2], SQUARE, amounts.astype(np.float32), scale, total, workers)
+    kept = add_significant(
+        frame, shape[2], SQUARE, amounts.astype(np.float32), scale, total, workers, damping
+    )
     real, imag = total.reshape(shape)[inside]
     return real + 1j * imag, kept
 
@@ -41,8 +43,9 @@ def test_fast_equals_reference(seed, shape, noise):
     z = (wave(shape, *rng.uniform(-3, 3, 2)) + noise * speckle(rng, shape)) * (rng.random(shape) > 0.2)
     amounts = rng.uniform(-0.5, 1, tiles_of(shape)).clip(0)
     scale = Scale(rng.uniform(2, 6), rng.uniform(0.01, 0.1), rng.uniform(1, 3))
-    total, kept = compiled(z, amounts, scale)
-    expected_total, expected_kept = significant(z, amounts, scale)
+    damping = rng.uniform(-2, 1.5, amounts.shape).clip(0, 1).astype(np.float32)
+    total, kept = compiled(z, amounts, scale, damping)
+    expected_total, expected_kept = significant(z, amounts, scale, damping)
     assert_allclose(kept, expected_kept, atol=1e-4)
     assert_allclose(total, expected_total, atol=1e-3)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from repair.cells import unsigned
-from repair.window import tile_sum
+from repair.window import tile_sum, window_sums
 from shared.elementary import ONE
 
 from definitions.repair import FAINT_REACH, PARCEL, SQUARE
@@ -84,22 +84,6 @@ def add_fill(sums, powers, level, rule, frame, pitch):
                 # omp simd
                 for x in range(count):
                     frame[target + x] += lines[above + x] + share * (lines[below + x] - lines[above + x])
-
-
-def window_sums(values, before, after):
-    """Along each row, from `before` places back to `after` places on; transposed."""
-    rows, columns = values.shape
-    sums = np.empty((columns, rows), values.dtype)
-    for y in range(rows):
-        total = values[y, 0] * 0
-        for x in range(-after, columns):
-            if x + after < columns:
-                total += values[y, unsigned(x + after)]
-            if x > before:
-                total -= values[y, unsigned(x - before - 1)]
-            if x >= 0:
-                sums[unsigned(x), y] = total
-    return sums
 
 
 # pythran export find_barren(complex64[:, :] order(C), float32[:, :] order(C), float, float, int, bool[:, :] order(C))

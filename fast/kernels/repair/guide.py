@@ -5,7 +5,7 @@ Arrays by square have a blank square all round, so wide tile (i, j) covers their
 
 import numpy as np
 from repair.cells import unsigned
-from repair.window import tile_sum
+from repair.window import tile_sum, window_sums
 from shared.elementary import ONE, angle, larger, ramp
 
 from definitions.repair import LEAST_RESIDUES, SQUARE
@@ -15,10 +15,11 @@ CELLS = 0
 TWIST = 1
 RIGHT = 2  # real, then imaginary
 DOWN = 4
-SQUARED = 6  # the squares of those two real parts
+STRIDES = 6  # the real parts of the same over two pixels
 POWER = 8
 BINNED_POWER = 9
 SUMS = 10
+FEWER = (SQUARE - 1) / (SQUARE - 2)  # a square has fewer strides than cells, by this factor
 
 # The verdicts on a wide tile.
 NOISY = 0
@@ -102,10 +103,10 @@ def gentleness(means):
     return means[BINNED_POWER] / (4 * means[POWER] + 1e-20)
 
 
-def ringing_of(means, rule):
-    right = 2 * means[SQUARED] - 1 - np.sqrt(means[RIGHT] ** 2 + means[RIGHT + 1] ** 2)
-    down = 2 * means[SQUARED + 1] - 1 - np.sqrt(means[DOWN] ** 2 + means[DOWN + 1] ** 2)
-    return ramp(max(right, down) * np.sqrt(means[CELLS]) * (SQUARE / (SQUARE - 1)), rule[0], rule[1])
+def ringing_of(count, means, rule):
+    right = FEWER * means[STRIDES] - np.sqrt(means[RIGHT] ** 2 + means[RIGHT + 1] ** 2)
+    down = FEWER * means[STRIDES + 1] - np.sqrt(means[DOWN] ** 2 + means[DOWN + 1] ** 2)
+    return ramp(max(right, down) * np.sqrt(float(count)), rule[0], rule[1])
 
 
 def steepness(means, aliasing):
@@ -126,7 +127,7 @@ def levelness(means, tilt):
     return 1 - ramp(float(slope), 0.0, tilt)
 
 
-# pythran export judge_noise(int32[:, :] order(C), float32[:], bool[:, :] order(C), (float, float, float, float), (float, float), (float, float, float), float, float, float32[:, :, :] order(C))
+# pythran export judge_noise(int32[:, :] order(C), float32[:], bool[:, :] order(C), (float, float, float, float), (float, float, float, float), (float, float, float), float, float, float32[:, :, :] order(C))
 def judge_noise(residues, sums, at_gaps, weight_of, ringing, aliasing, bridging, tilt, verdicts):
     """Fill in the verdicts on the wide tiles. Returns whether any is set."""
     of_residues, of_twist, of_texture, constant = weight_of
@@ -139,7 +140,7 @@ def judge_noise(residues, sums, at_gaps, weight_of, ringing, aliasing, bridging,
             if count >= LEAST_RESIDUES:
                 texture = means[TWIST] - product_of_steps(means)
                 score = of_residues * np.sqrt(crowding_of(count, means)) - of_twist * means[TWIST]
-                rings = ringing_of(means, ringing)
+                rings = ringing_of(count, means, ringing)
                 share = max(ramp(score - of_texture * texture + constant, 0.0, 1.0), rings)
                 verdicts[RINGING, i, j] = rings
             amount = max(share, bridging if at_gaps[i, j] else 0.0)
@@ -163,30 +164,26 @@ def flag_blended(noisy, at_gaps, absent, kinds):
             kinds[2, i + 1, j + 1] = blended and tile_sum(noisy, i, j) < 4
 
 
-def ringing_around(verdicts, i, j):
-    most = 0.0
-    for v in range(max(i - 1, 0), min(i + 2, verdicts.shape[1])):
-        for u in range(max(j - 1, 0), min(j + 2, verdicts.shape[2])):
-            most = max(most, float(verdicts[RINGING, v, u]))
-    return most
+def fringeless(means, least):
+    return 1 - ramp(means[TWIST] - FEWER * min(means[STRIDES], means[STRIDES + 1]), least, least)
 
 
-# pythran export judge_detail(int32[:, :] order(C), float32[:], float32[:, :] order(C), (float, float, float, float, float, float, float), float32[:, :, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
-def judge_detail(residues, sums, kept, detail, verdicts, amounts, detailed):
-    """Fill in the amounts of the narrow tiles, and flag the squares under them. Returns if there are any."""
+# pythran export judge_detail(int32[:, :] order(C), float32[:], float32[:, :] order(C), (float, float, float, float, float, float, float), (float, float, float, float), int, float32[:, :, :] order(C), float32[:, :] order(C), float32[:, :] order(C), bool[:, :] order(C))
+def judge_detail(residues, sums, kept, detail, ringing, reach, verdicts, amounts, damping, detailed):
+    """Fill in the narrow tiles' amounts and damping, and flag the squares under them. Returns if there are any."""
     noisy, missed = verdicts[NOISY], verdicts[MISSED]
+    rings = window_sums(window_sums(verdicts[RINGING], reach, reach), reach, reach)
     explained, shared, tilt, least, span, narrow, swamped = detail
     found, means = False, np.empty(SUMS, np.float32)
     for i in range(noisy.shape[0]):
         for j in range(noisy.shape[1]):
-            if noisy[i, j] > 0:
+            if noisy[i, j] > 0 or missed[i, j] > 0:
                 take_means(sums, i, j, residues.shape[1], means)
                 of_noise = shared * levelness(means, tilt) * product_of_steps(means)
                 excess = means[TWIST] - max(explained * (kept[i, j] * gentleness(means)) ** 2, of_noise)
                 room = 1 - ramp(crowding_of(int(tile_sum(residues, i, j)), means), swamped, swamped / 2)
                 missed[i, j] = max(float(missed[i, j]), noisy[i, j] * ramp(excess, least, span) * room)
-            if missed[i, j] > 0:
-                missed[i, j] *= 1 - ringing_around(verdicts, i, j)
+                missed[i, j] *= 1 - ramp(rings[i, j], 0.0, ringing[2]) * fringeless(means, ringing[3])
             if missed[i, j] > 0:
                 detailed[i, j] = detailed[i, j + 1] = detailed[i + 1, j] = detailed[i + 1, j + 1] = True
                 found = True
@@ -196,4 +193,5 @@ def judge_detail(residues, sums, kept, detail, verdicts, amounts, detailed):
             left, right = j >> 1, (j + 1) >> 1
             around = missed[above, left] + missed[above, right] + missed[below, left] + missed[below, right]
             amounts[i, j] = 0.25 * narrow * around
+            damping[i, j] = ramp(rings[above, left], 0.0, ringing[2])
     return found

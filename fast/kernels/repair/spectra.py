@@ -9,7 +9,7 @@ import numpy as np
 from generated.fourier_codelets import add_columns, add_rows, transform_columns, transform_rows
 from repair.cells import unsigned
 
-from definitions.repair import TILE
+from definitions.repair import RINGING_BAND, TILE
 
 HOP = TILE // 2
 AREA = TILE * TILE  # of a tile, and the entries of a half
@@ -102,7 +102,20 @@ def sift(work, floor, factor):
             work[first + AREA + i] *= gain
 
 
-def filter_tile(work, left, right, amount, scale):
+def damp(work, damping):
+    """The highest frequencies."""
+    for k in range(TILE):
+        first, outer = unsigned(TILE * k), np.int32(abs(k - HOP) <= RINGING_BAND)
+        # omp simd
+        for i in range(TILE):
+            highest = outer | np.int32(abs(np.int32(i) - np.int32(HOP)) <= np.int32(RINGING_BAND))
+            gain: np.float32 = np.float32(1) - damping * np.float32(highest)
+            work[first + SPECTRUM + i] *= gain
+            work[first + SPECTRUM + AREA + i] *= gain
+            work[first + POWERS + i] *= gain * gain
+
+
+def filter_tile(work, left, right, amount, damping, scale):
     """Add to the halves at `left` and `right` among the sums. Returns the share kept."""
     threshold, chance, floor = scale
     for group in range(2):
@@ -113,6 +126,8 @@ def filter_tile(work, left, right, amount, scale):
         imag = work[SPECTRUM + AREA + i]
         work[POWERS + i] = real * real + imag * imag
     mean = sum_above(work, np.float32(0)) / AREA + 1e-20
+    if damping > 0:
+        damp(work, damping)
     kept = sum_above(work, np.float32(threshold * mean)) / (mean * AREA)
     if kept > chance:
         factor = np.float32(amount * min(kept / chance - 1, 1.0) / (2 * TILE * np.sqrt(mean)))
@@ -122,8 +137,8 @@ def filter_tile(work, left, right, amount, scale):
     return kept
 
 
-# pythran export filter_tiles(float32[:], int, int, int, int, float32[:, :] order(C), (float, float, float), float32[:], float32[:], float32[:, :] order(C))
-def filter_tiles(z, origin, pitch, start, stop, amounts, scale, work, total, kept):
+# pythran export filter_tiles(float32[:], int, int, int, int, float32[:, :] order(C), float32[:, :] order(C), (float, float, float), float32[:], float32[:], float32[:, :] order(C))
+def filter_tiles(z, origin, pitch, start, stop, amounts, damping, scale, work, total, kept):
     """Add every other row of tiles, from `start` to `stop`, to the frame `total`; these do not overlap.
 
     `origin` is the corner of the first tile of row 0, and `work` starts as zeros.
@@ -137,7 +152,7 @@ def filter_tiles(z, origin, pitch, start, stop, amounts, scale, work, total, kep
             if wanted:
                 for half in range(int(loaded), 2):
                     load_half(z, corner + half * HOP, pitch, work, HALVES + (right if half else left))
-                share = filter_tile(work, left, right, amounts[i, j], scale)
+                share = filter_tile(work, left, right, amounts[i, j], damping[i, j], scale)
                 kept[i, j] = share
                 counted = share > scale[1]
             if unfinished or counted:
