@@ -10,7 +10,7 @@ from ..._definitions.repair import ALLOWANCE, PANEL
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .slopes import follow_slopes
-from .territories import grow_territories
+from .territories import Grid, grow_territories
 
 _kernels = kernels("flow")
 
@@ -31,10 +31,13 @@ def find_cuts(
     """
     if not np.count_nonzero(guide.charges):
         return None
+    work = Grid.of(
+        guide.phase.shape, grid
+    )  # first, while the memory that the guide has freed is in one piece
     added, left = follow_slopes(guide, None if bridge else valid, fitted.slopes)
     rest = Guide(guide.phase, guide.evidence, left)
-    if territories := grow_territories(rest, valid, weights, bridge, fitted.pricing, grid, panel):
-        cells, charges, grid, hops = territories
+    if territories := grow_territories(rest, valid, weights, bridge, fitted.pricing, work, panel):
+        cells, charges, hops = territories
         loads = _kernels.find_loads(hops, charges, fitted.leap, int(allowance * guide.phase.size))
-        _kernels.cut(hops, loads, cells, grid, added.shape[2], added.reshape(-1))
+        _kernels.cut(hops, loads, cells, work.entries, added.shape[2], added.reshape(-1))
     return added

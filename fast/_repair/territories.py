@@ -14,12 +14,24 @@ from .flat import flat_flags, flat_floats, flat_phase
 _kernels = kernels("territories")
 
 
+class Grid(NamedTuple):
+    """kernels/repair/cells.py and clearing.py have the layouts."""
+
+    entries: NDArray[np.uint32]
+    cleared: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], given: NDArray[np.uint32] | None) -> "Grid":
+        height, width = shape
+        entries = np.empty(4 * (height + 1) * width, np.uint32) if given is None else given.reshape(-1)
+        return cls(entries, np.full((-(-height // SQUARE), -(-width // SQUARE)), given is not None))
+
+
 class Territories(NamedTuple):
-    """kernels/repair/cells.py and territories.py have the layouts."""
+    """kernels/repair/territories.py has the layouts."""
 
     cells: NDArray[np.int64]
     charges: NDArray[np.int8]
-    grid: NDArray[np.uint32]
     hops: NDArray[np.int64]
 
 
@@ -29,11 +41,10 @@ def grow_territories(
     weights: NDArray[Any] | None,
     bridge: bool,
     pricing: Pricing,
-    grid: NDArray[np.uint32] | None,
+    grid: Grid,
     panel: int,
 ) -> Territories | None:
-    """None if there is no residue. `grid`, if given, gains the prices that are needed."""
-    height, width = guide.phase.shape
+    """None if there is no residue. `grid` gains the prices that are needed."""
     if not (count := int(np.count_nonzero(guide.charges))):
         return None
     image = (
@@ -41,12 +52,10 @@ def grow_territories(
         flat_floats(guide.evidence),
         flat_flags(valid),
         flat_floats(weights),
-        width,
+        guide.phase.shape[1],
         bool(bridge),
     )
-    cleared = np.full((-(-height // SQUARE), -(-width // SQUARE)), grid is not None)
-    grid = np.empty(4 * (height + 1) * width, np.uint32) if grid is None else grid.reshape(-1)
     cells, charges, hops = _kernels.grow_territories(
-        image, pricing, grid, cleared, guide.charges.ravel(), count, panel
+        image, pricing, *grid, guide.charges.ravel(), count, panel
     )
-    return Territories(cells, charges, grid, hops.take(hops[:, 4].argsort(), axis=0))
+    return Territories(cells, charges, hops.take(hops[:, 4].argsort(), axis=0))

@@ -138,15 +138,15 @@ def survey(image, examined, start, stop, bins, sums, parcels):
 
 # pythran export frame_details((float32[:], uint8[:], float32[:], int), bool[:, :] order(C), float32[:], float32[:])
 def frame_details(image, detailed, z, added):
-    """Put the phasors of the flagged squares, and of the margin, into the frame `z`; clear them in `added`."""
+    """Put the phasors of the flagged squares, margin included, into the frame `z`; clear them in `added`."""
     pitch, gap = SQUARE * detailed.shape[1], len(z) // 2
     for i in range(detailed.shape[0]):
         runs, inner = runs_in(detailed, i), 0 < i < detailed.shape[0] - 1
         for y in range(SQUARE * i, SQUARE * (i + 1)):
-            for plane in range(0, len(z), gap):
-                for side in range(y * pitch, (y + 1) * pitch, pitch - SQUARE):
-                    clear(z, plane + side, SQUARE)
-                    clear(added, plane + side, SQUARE)
+            for side in range(0, detailed.shape[1], detailed.shape[1] - 1):
+                for plane in range(0, len(z) if detailed[i, side] else 0, gap):
+                    clear(z, plane + y * pitch + SQUARE * side, SQUARE)
+                    clear(added, plane + y * pitch + SQUARE * side, SQUARE)
             for left, count in runs:
                 line = y * pitch + SQUARE + left
                 row = y - SQUARE if inner else len(image[0])
