@@ -2,7 +2,8 @@
 
 `benchmarks/fit.py` refits them. These values come from its descent, on its scenes and some from other
 simulators. Its loss sees little of rare failures, so a few were then moved to where the tests hold too.
-`Slopes` and `narrow.chance` come from scans of one constant at a time, on such scenes and on sharp ridges.
+`Slopes`, `narrow.chance` and `RINGING_REACH` come from scans of one constant at a time,
+on such scenes and on sharp ridges.
 
 Kernels take these tuples as arguments, so a fit needs no compiling. They unpack them in this order.
 """
@@ -27,7 +28,7 @@ class Noisiness(NamedTuple):
 class Ringing(NamedTuple):
     """Beside a sharp edge in MRI, the signal changes sign from pixel to pixel. That is no fringe."""
 
-    least: float  # the sign of it in a tile, times the root of its residues, at which it begins to count
+    least: float  # the excess of strides over steps, times the root of a tile's residues, at which it counts
     span: float  # how much more it takes to count in full
     enough: float  # the ringing tiles within reach at which narrow ones drop it; a lone one may be chance
     fringes: float  # the twist beyond the strides at which they begin to seek fringes among it

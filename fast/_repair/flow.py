@@ -31,9 +31,8 @@ def find_cuts(
     """
     if not np.count_nonzero(guide.charges):
         return None
-    work = Grid.of(
-        guide.phase.shape, grid
-    )  # first, while the memory that the guide has freed is in one piece
+    # This comes first, while the memory that the guide has freed is in one piece.
+    work = Grid.of(guide.phase.shape, grid)
     added, left = follow_slopes(guide, None if bridge else valid, fitted.slopes)
     rest = Guide(guide.phase, guide.evidence, left)
     if territories := grow_territories(rest, valid, weights, bridge, fitted.pricing, work, panel):

@@ -79,8 +79,8 @@ def noisiness(tiles: Survey, weight_of: Noisiness) -> Floats:
 
 def ringing(tiles: Survey, rule: Ringing) -> Floats:
     """From 0 to 1. Only where the sign flips at every pixel are strides more alike than steps."""
-    sign = (tiles.strides - abs(tiles.steps)).max(axis=0) * np.sqrt(tiles.residues)
-    return np.where(tiles.residues >= LEAST_RESIDUES, ramp(sign, rule.least, rule.span), 0)
+    excess = (tiles.strides - abs(tiles.steps)).max(axis=0) * np.sqrt(tiles.residues)
+    return np.where(tiles.residues >= LEAST_RESIDUES, ramp(excess, rule.least, rule.span), 0)
 
 
 def ringing_around(rings: Floats, rule: Ringing) -> Floats:

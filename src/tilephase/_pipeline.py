@@ -112,7 +112,7 @@ def label_image(
     """Label `phase`, which is unwrapped from `image`. The guide is made here unless it is given."""
     psi, valid, weights, _ = image
     least = min_region or least_region(phase.size)
-    if settings.repair and valid is weights is None and _is_flawless(guide):
+    if settings.repair and valid is None and weights is None and _is_flawless(guide):
         return np.full(phase.shape, least <= phase.size, np.uint32)
     guide = guide or repairing(settings.backend).make_guide(psi, valid, weights, False, 1)
     if not settings.congruent:
