@@ -3,14 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._runtime.build import kernels
 from .._runtime.inputs import Phase
 from .._tiled.residues import residues_checked
 
-
-def whole_cells(valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The cells whose four corners are valid."""
-    pairs = valid[:-1] & valid[1:]
-    return pairs[:, :-1] & pairs[:, 1:]
+_kernels = kernels("whole_cells")
 
 
 def valid_residues(
@@ -18,4 +15,8 @@ def valid_residues(
 ) -> NDArray[np.int8]:
     """As the reference's `valid_residues`."""
     charges = residues_checked(psi) if known is None else known
-    return charges if valid is None else charges * whole_cells(valid).view(np.int8)
+    if valid is None:
+        return charges
+    kept = np.empty_like(charges)
+    _kernels.keep_whole(charges.ravel(), valid.ravel().view(np.int8), valid.shape[1], kept.ravel())
+    return kept

@@ -2,4 +2,5 @@ kernel_sources += files(
   'piece_assembly.py',
   'piece_seams.py',
   'solve_ragged.py',
+  'whole_cells.py',
 )
