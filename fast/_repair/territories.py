@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._definitions.fitted import Pricing
-from ..._definitions.repair import SQUARE
+from ..._definitions.repair import GROUND, SQUARE
 from ..._definitions.stages import Guide
 from .._runtime.build import kernels
 from .flat import flat_flags, flat_floats, flat_phase
@@ -23,6 +23,8 @@ class Grid(NamedTuple):
     @classmethod
     def of(cls, shape: tuple[int, ...], given: NDArray[np.uint32] | None) -> "Grid":
         height, width = shape
+        if given is not None:
+            given[-1, :, 0] = given[:, -1, 0] = GROUND << 2
         entries = np.empty(4 * (height + 1) * width, np.uint32) if given is None else given.reshape(-1)
         return cls(entries, np.full((-(-height // SQUARE), -(-width // SQUARE)), given is not None))
 

@@ -15,13 +15,10 @@ def mark_ground(grid, cell):
     grid[4 * cell + TRIP] = 0
 
 
-def mark_border(grid, width):
-    """The last column lies beside the first too, so it cannot wait for its own squares."""
+def mark_first_row(grid, width):
+    """It belongs to no square."""
     for x in range(width):
         mark_ground(grid, x)
-        mark_ground(grid, len(grid) // 4 - 1 - x)
-    for cell in range(width - 1, len(grid) // 4, width):
-        mark_ground(grid, cell)
 
 
 def clear_square(grid, width, top, left):
@@ -35,6 +32,8 @@ def clear_square(grid, width, top, left):
             grid[first + 4 * x + TRIP] = grid[first + 4 * x + TOP] = grid[first + 4 * x + LEFT] = 0
         if left + SQUARE >= width:
             mark_ground(grid, (y + 2) * width - 1)
+        if left == 0:  # the last column lies beside the first too
+            mark_ground(grid, (y + 1) * width - 1)
 
 
 def clear_around(grid, cleared, width, pixel):

@@ -12,7 +12,7 @@ from repair.cells import (
     unsigned,
     way_home,
 )
-from repair.clearing import clear_around, mark_border
+from repair.clearing import clear_around, mark_first_row
 from repair.contacts import (
     CHARGE,
     GROWING,
@@ -92,7 +92,7 @@ def grow_territories(image, pricing, grid, cleared, residues, total, side):
     """From all `total` residues, in panels of this side. Returns their cells and charges, and the hops."""
     guide, evidence, valid, weights, width, bridge = image
     cells, charges, bounds = list_residues(residues, total, width, side)
-    mark_border(grid, width)
+    mark_first_row(grid, width)
     terms = (
         guide,
         evidence,
