@@ -2,7 +2,7 @@
 
 import numpy as np
 from shared.numbering import callers_index
-from shared.runs import contacts, find_runs, unite
+from shared.runs import contacts, find_runs, paint_runs, unite
 
 
 # pythran export list_runs(uint8[:], int)
@@ -63,10 +63,7 @@ def number_sets(kinds, parents, rises):
 
 # pythran export paint(int64[:], int32[:], int32[:], int32[:])
 def paint(bounds, sets, numbers, image):
-    for run in range(len(sets)):
-        start, number = abs(bounds[run]), numbers[sets[run]]
-        for x in range(bounds[run + 1] - start):
-            image[start + x] = number
+    paint_runs(bounds, sets, numbers, image)
 
 
 # pythran export count_pixels(int32[:], int64[:])

@@ -5,11 +5,10 @@ Arrays are flat, and `weights` and `evidence` may be empty.
 
 import numpy as np
 from shared.elementary import ZERO, nearest_whole
-from shared.runs import SKIP, connected_runs, list_flagged, row_of_flags
+from shared.runs import SKIP, connected_runs, list_flagged, paint_runs, row_of_flags
 from shared.scalars import index
 
 from definitions.repair import DOUBT_REACH, PARCEL
-from definitions.tiled import LANES
 
 # The bits of `marks`.
 VALID = 1
@@ -221,18 +220,6 @@ def number_regions(sizes, least):
     return numbers
 
 
-def paint(labels, start, stop, number):
-    """In whole vectors, which overrun into what is painted next, except at the very end."""
-    inside = min(stop, len(labels) - LANES)
-    for place in range(start, inside, LANES):
-        first = index(place)
-        # omp simd
-        for x in range(LANES):
-            labels[first + x] = number
-    for pixel in range(max(start, inside), stop):
-        labels[pixel] = number
-
-
 # pythran export write_labels(uint8[:], uint8[:], int, int, uint32[:])
 def write_labels(trusted, marks, width, least, labels):
     bounds, flags, roots = connected_runs(trusted, width)
@@ -242,8 +229,6 @@ def write_labels(trusted, marks, width, least, labels):
         while bounds[index(run + 1)] <= outlier:
             run += 1
         sizes[index(roots[index(run)])] -= 1
-    numbers = number_regions(sizes, least)
-    for each in range(len(roots)):
-        paint(labels, bounds[each], bounds[each + 1], numbers[index(roots[each])])
+    paint_runs(bounds, roots, number_regions(sizes, least), labels)
     for pixel in outliers:
         labels[index(pixel)] = 0

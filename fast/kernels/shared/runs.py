@@ -7,6 +7,8 @@ above its parent. A parent always comes before its children, so a tree's root is
 import numpy as np
 from shared.scalars import index
 
+from definitions.tiled import LANES
+
 SKIP = 16  # pixels that are passed over at once if none is flagged
 
 
@@ -49,6 +51,20 @@ def find_runs(flat, width):
     for run in range(count):
         kinds[run] = flat[index(bounds[run])]
     return bounds[: count + 1].copy(), kinds
+
+
+def paint_runs(bounds, sets, numbers, image):
+    """Give each run the number of its set. Whole vectors overrun into the next run, except at the very end."""
+    for run in range(len(sets)):
+        start, stop, number = int(bounds[run]), int(bounds[run + 1]), numbers[index(sets[run])]
+        inside = min(stop, len(image) - LANES)
+        for place in range(start, inside, LANES):
+            first = index(place)
+            # omp simd
+            for x in range(LANES):
+                image[first + x] = number
+        for pixel in range(max(start, inside), stop):
+            image[pixel] = number
 
 
 def contacts(bounds, width):
