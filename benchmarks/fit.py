@@ -64,9 +64,10 @@ def solve(case: Case, fitted: Fitted, grid: NDArray[np.uint32] | None = None) ->
 
 def out_of_step(phase: NDArray[Any], example: Example, pieces: NDArray[Any]) -> float:
     """The percentage of the pieces' pixels whose cycles differ from those of most of their piece."""
-    error = phase - example.scene.truth
-    counted = (pieces > 0) & np.isfinite(error)
-    cycles = np.rint(error[counted] / (2 * np.pi)).astype(np.int64)
+    truth = example.scene.truth
+    assert truth is not None
+    counted = (pieces > 0) & np.isfinite(truth)
+    cycles = np.rint((phase - truth)[counted] / (2 * np.pi)).astype(np.int64)
     if len(cycles) == 0:
         return 0.0
     span = int(np.ptp(cycles)) + 1
